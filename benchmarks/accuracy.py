@@ -3,7 +3,7 @@
 from measure import example
 
 import spanrank
-from spanrank.sweep.comparison import kendall_tau
+from spanrank.sweep.analyses.comparison import kendall_tau
 
 STUDIES = {"net4 (synthetic stand-in)": example("net4", 11)} | {
     name: {"network": f"topohub:sndlib/{name}", "hop_limit": 8, "candidates": {"route_factor": 1}}

@@ -14,16 +14,16 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from spanrank.commands.study import load_study
 from spanrank.network.graph import span_hop_limits
 from spanrank.readers.bare import read_bare
-from spanrank.spare.method_names import METHODS, ORDERS, REDUCTIONS
-from spanrank.spare.methods import design_with
-from spanrank.spare.orders import Latching
-from spanrank.spare.problem import Pricing, Problem
-from spanrank.spare.relaxation import Relaxation
-from spanrank.spare.settings import MethodSettings, Outcome
-from spanrank.spare.tightening import tighten_gradually
+from spanrank.schemes.span.exact.relaxation import Relaxation
+from spanrank.schemes.span.heuristics.orders import Latching
+from spanrank.schemes.span.method_names import METHODS, ORDERS, REDUCTIONS
+from spanrank.schemes.span.methods import design_with
+from spanrank.schemes.span.problem import Pricing, Problem
+from spanrank.schemes.span.settings import MethodSettings, Outcome
+from spanrank.schemes.span.tightening import tighten_gradually
+from spanrank.study.loading import load_study
 from spanrank.sweep.instance import Base
 
 SNDLIB = ("nobel-us", "janos-us", "nobel-eu", "cost266", "geant", "germany50")

@@ -4,10 +4,10 @@ import itertools
 from pathlib import Path
 
 import spanrank
-from spanrank.commands.study import objectives_of, study_of
-from spanrank.config import parse_config
-from spanrank.spare.closing import close_gap
-from spanrank.spare.relaxation import Relaxation
+from spanrank.schemes.span.exact.closing import close_gap
+from spanrank.schemes.span.exact.relaxation import Relaxation
+from spanrank.study.config import parse_config
+from spanrank.study.loading import objectives_of, study_of
 from spanrank.sweep.instance import Base
 
 NETWORKS = {"abilene": 8, "polska": 6, "pdh": 4, "nobel-us": 7, "atlanta": 7, "nobel-germany": 7}

@@ -9,12 +9,12 @@ from typing import Any
 import pandas as pd
 
 from spanrank.commands.run import RunOptions, run_study
-from spanrank.commands.study import load_study, study_of
-from spanrank.config import parse_config
 from spanrank.errors import InputError
-from spanrank.reports.rankings import EVALUATION_COLUMNS, evaluation_rows, ranking_columns, ranking_rows
-from spanrank.reports.stored_files import TEXT_COLUMNS
+from spanrank.reports.store.rankings import EVALUATION_COLUMNS, evaluation_rows, ranking_columns, ranking_rows
+from spanrank.reports.store.stored_files import TEXT_COLUMNS
 from spanrank.results import BASE, Sweep
+from spanrank.study.config import parse_config
+from spanrank.study.loading import load_study, study_of
 
 PathLike = str | os.PathLike[str]
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import Floats, Ints, Network
-from spanrank.spare.design import Design
-from spanrank.spare.problem import Objective
+from spanrank.schemes.span.design import Design
+from spanrank.schemes.span.problem import Objective
 
 # Arrays over candidates have one more entry, the last, for the base network.
 BASE = -1

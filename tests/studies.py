@@ -11,12 +11,12 @@ import yaml
 
 from spanrank.network.candidates import unjoined_pairs, with_lengths
 from spanrank.progress import Progress
-from spanrank.spare.method_names import METHODS
-from spanrank.spare.methods import design_with
-from spanrank.spare.settings import MethodSettings
-from spanrank.sweep.checkpoint import Checkpoint
-from spanrank.sweep.runner import Runner
-from spanrank.sweep.workers import InProcess
+from spanrank.schemes.span.method_names import METHODS
+from spanrank.schemes.span.methods import design_with
+from spanrank.schemes.span.settings import MethodSettings
+from spanrank.sweep.execution.checkpoint import Checkpoint
+from spanrank.sweep.execution.runner import Runner
+from spanrank.sweep.execution.workers import InProcess
 
 ROOT = Path(__file__).parent.parent
 NET4_FILES = ROOT / "configs" / "net4"

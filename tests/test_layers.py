@@ -1,10 +1,40 @@
+import ast
 import re
 
 import pytest
 
 from tests.studies import ROOT
 
-LAYERS = {"network", "readers", "spare", "sweep", "reports", "commands", "config", "cli", "api"}
+SOURCE = ROOT / "spanrank"
+LAYERS = {"network", "readers", "schemes", "sweep", "study", "reports", "commands", "cli", "api"}
+MOST_MODULES = 15
+
+
+def imported(source, package):
+    """The full name of everything that a module's text imports, however the import is written."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            parent = package.rsplit(".", node.level - 1)[0] if node.level else None
+            yield from (".".join(filter(None, (parent, node.module, alias.name))) for alias in node.names)
+
+
+def imports_of(folder):
+    return {
+        name
+        for path in (SOURCE / folder).rglob("*.py")
+        for name in imported(path.read_text("utf-8"), ".".join(path.parent.relative_to(ROOT).parts))
+        if re.match(r"spanrank\.", name)
+    }
+
+
+@pytest.mark.parametrize(
+    "line",
+    ["from spanrank import sweep", "import spanrank.sweep", "from .. import sweep", "from ..sweep import base"],
+)
+def test_every_form_of_import_is_seen(line):
+    assert [name.split(".")[:2] for name in imported(line, "spanrank.network")] == [["spanrank", "sweep"]]
 
 
 @pytest.mark.parametrize(
@@ -12,11 +42,16 @@ LAYERS = {"network", "readers", "spare", "sweep", "reports", "commands", "config
     [
         ("network", set()),
         ("readers", {"network"}),
-        ("spare", {"network"}),
-        ("sweep", {"network", "spare"}),
-        ("reports", {"network", "spare"}),
+        ("schemes", {"network"}),
+        ("sweep", {"network", "schemes"}),
+        ("study", {"network", "readers", "schemes", "sweep"}),
+        ("reports", {"network", "schemes"}),
     ],
 )
 def test_data_flows_one_way(package, allowed):
-    sources = "".join(path.read_text("utf-8") for path in (ROOT / "spanrank" / package).rglob("*.py"))
-    assert set(re.findall(r"(?:from|import) spanrank\.(\w+)", sources)) & LAYERS <= allowed | {package}
+    assert {name.split(".")[1] for name in imports_of(package)} & LAYERS <= allowed | {package}
+
+
+def test_no_folder_needs_scrolling():
+    folders = {path.parent for path in SOURCE.rglob("*.py")}
+    assert [folder.name for folder in folders if len(list(folder.glob("[!_]*.py"))) > MOST_MODULES] == []

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from spanrank.commands.init import suggested_hop_limit
-from spanrank.commands.study import Study, choose_candidates, estimate_seconds, is_config, load_study
-from spanrank.config import Config
 from spanrank.errors import InputError
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.graph import build_graph, detours
 from spanrank.network.routing import Router
+from spanrank.readers.assembly.components import component_labels, stranded_demands
 from spanrank.readers.bare import read_whole
-from spanrank.readers.components import component_labels, stranded_demands
+from spanrank.study.config import Config
+from spanrank.study.loading import Study, choose_candidates, estimate_seconds, is_config, load_study
 from spanrank.sweep.instance import Base
 from spanrank.terminal import aligned, say, warn
 

@@ -8,14 +8,14 @@ import threading
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from spanrank.commands.study import Study
-from spanrank.config import Cluster
 from spanrank.errors import InputError, RunError
+from spanrank.study.config import Cluster
+from spanrank.study.loading import Study
 from spanrank.terminal import tell, warn
 from spanrank.threads import SINGLE_THREADED
 
 if TYPE_CHECKING:
-    from spanrank.sweep.cluster import ClusterWorkers
+    from spanrank.sweep.execution.dask_workers import ClusterWorkers
 
 LOOPBACK = "127.0.0.1"
 _NEEDS_DASK = 'A cluster needs Dask. In spanrank\'s folder, run: pip install ".[cluster]"'
@@ -28,7 +28,7 @@ def cluster_workers(scheduler: str | None, study: Study) -> "ClusterWorkers":
         import distributed
     except ImportError:
         raise InputError(_NEEDS_DASK) from None
-    from spanrank.sweep.cluster import ClusterWorkers
+    from spanrank.sweep.execution.dask_workers import ClusterWorkers
 
     with contextlib.ExitStack() as cleanup, warnings.catch_warnings():
         warnings.simplefilter("ignore", distributed.versions.VersionMismatchWarning)  # ours is an error

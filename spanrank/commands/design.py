@@ -9,23 +9,23 @@ from typing import NamedTuple
 
 from spanrank.commands.init import suggested_hop_limit
 from spanrank.commands.run import CHECKPOINT
-from spanrank.commands.study import is_config, load_study, method_settings, objectives_of, results_folder
-from spanrank.config import Config
 from spanrank.errors import InputError
 from spanrank.network.model import Network
 from spanrank.progress import Progress
 from spanrank.readers.bare import read_bare
-from spanrank.reports.design_files import RECORD, design_path, write_design_findings
-from spanrank.reports.design_results import DesignFindings, MethodDesign, SpareAudit
-from spanrank.reports.design_summary import design_summary
-from spanrank.reports.folder import MANIFEST, ResultsFolder
+from spanrank.reports.one_network.design_files import RECORD, design_path, write_design_findings
+from spanrank.reports.one_network.design_results import DesignFindings, MethodDesign, SpareAudit
+from spanrank.reports.one_network.design_summary import design_summary
+from spanrank.reports.store.folder import MANIFEST, ResultsFolder
 from spanrank.results import SavedDesign
-from spanrank.spare.diagnostics import audit, diagnose
-from spanrank.spare.method_names import METHODS, parse_method
-from spanrank.spare.methods import design_with
-from spanrank.spare.problem import Objective
-from spanrank.spare.routes import TooManyRoutes
-from spanrank.spare.settings import MethodSettings
+from spanrank.schemes.span.audit.diagnostics import audit, diagnose
+from spanrank.schemes.span.method_names import METHODS, parse_method
+from spanrank.schemes.span.methods import design_with
+from spanrank.schemes.span.problem import Objective
+from spanrank.schemes.span.routes import TooManyRoutes
+from spanrank.schemes.span.settings import MethodSettings
+from spanrank.study.config import Config
+from spanrank.study.loading import is_config, load_study, method_settings, objectives_of, results_folder
 from spanrank.sweep.instance import Base
 from spanrank.sweep.steps import compile_for
 from spanrank.terminal import say, warn

@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from spanrank.commands.run import RunOptions, run_study
-from spanrank.commands.study import Study, load_study
-from spanrank.config import Prove
 from spanrank.errors import InputError, did_you_mean
 from spanrank.network.candidates import Candidates, with_lengths
-from spanrank.reports.explanation import explanation
+from spanrank.reports.text.explanation import explanation
+from spanrank.study.config import Prove
+from spanrank.study.loading import Study, load_study
 from spanrank.terminal import say, warn
 
 MOST_SECONDS = 60

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanrank.commands.study import MOST_CANDIDATES, choose_candidates, estimate_seconds, is_config
-from spanrank.config import Config
 from spanrank.errors import InputError
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.graph import build_graph, detours
 from spanrank.network.model import Floats, Network
 from spanrank.network.routing import Router
 from spanrank.readers.bare import BareNetwork, read_bare
+from spanrank.study.config import Config
+from spanrank.study.loading import MOST_CANDIDATES, choose_candidates, estimate_seconds, is_config
 from spanrank.terminal import say, warn
 
 LONGEST_RUN_MINUTES = 5

@@ -9,11 +9,11 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from spanrank.commands.study import Study
 from spanrank.results import Findings, Sweep
-from spanrank.sweep.checkpoint import context_digest
+from spanrank.study.loading import Study
+from spanrank.sweep.execution.checkpoint import context_digest
+from spanrank.sweep.execution.runner import Runner
 from spanrank.sweep.instance import Base
-from spanrank.sweep.runner import Runner
 from spanrank.versions import versions
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from jinja2 import UndefinedError
 
 from spanrank.errors import InputError
-from spanrank.reports.folder import MANIFEST, ResultsFolder
-from spanrank.reports.handouts import write_handouts
-from spanrank.reports.stored import read_results
-from spanrank.reports.stored_files import REMEDY
+from spanrank.reports.handouts.bundle import write_handouts
+from spanrank.reports.store.folder import MANIFEST, ResultsFolder
+from spanrank.reports.store.stored import read_results
+from spanrank.reports.store.stored_files import REMEDY
 from spanrank.terminal import say
 
 

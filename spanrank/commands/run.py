@@ -6,7 +6,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from spanrank.commands.record import closing_warnings, has_plan, run_record, study_digest
-from spanrank.commands.study import (
+from spanrank.compiled import on_first_compile
+from spanrank.errors import InputError
+from spanrank.progress import Progress
+from spanrank.reports.handouts.bundle import write_handouts
+from spanrank.reports.store.findings import write_findings
+from spanrank.reports.store.folder import ResultsFolder
+from spanrank.reports.text.summary import closing_summary
+from spanrank.results import Findings, Plan, Sweep
+from spanrank.study.loading import (
     MOST_CANDIDATES,
     Study,
     cost_objective,
@@ -15,24 +23,16 @@ from spanrank.commands.study import (
     objectives_of,
     results_folder,
 )
-from spanrank.compiled import on_first_compile
-from spanrank.errors import InputError
-from spanrank.progress import Progress
-from spanrank.reports.findings import write_findings
-from spanrank.reports.folder import ResultsFolder
-from spanrank.reports.handouts import write_handouts
-from spanrank.reports.summary import closing_summary
-from spanrank.results import Findings, Plan, Sweep
-from spanrank.sweep.checkpoint import Checkpoint
-from spanrank.sweep.comparison import comparison_tables
+from spanrank.sweep.analyses.comparison import comparison_tables
+from spanrank.sweep.analyses.plan import PlanRules, build_plan
+from spanrank.sweep.analyses.proof import ProofRules
+from spanrank.sweep.analyses.ranking import SweepRules, rank_candidates, refuse_too_many_routes
+from spanrank.sweep.analyses.rescue import protection, unprotected_spans
+from spanrank.sweep.analyses.robustness import robustness
+from spanrank.sweep.execution.checkpoint import Checkpoint
+from spanrank.sweep.execution.runner import Runner
+from spanrank.sweep.execution.workers import Workers, local_workers
 from spanrank.sweep.instance import Base
-from spanrank.sweep.plan import PlanRules, build_plan
-from spanrank.sweep.proof import ProofRules
-from spanrank.sweep.protection import protection, unprotected_spans
-from spanrank.sweep.ranking import SweepRules, rank_candidates, refuse_too_many_routes
-from spanrank.sweep.robustness import robustness
-from spanrank.sweep.runner import Runner
-from spanrank.sweep.workers import Workers, local_workers
 from spanrank.terminal import say, tell, warn
 
 CHECKPOINT = "checkpoint.sqlite"

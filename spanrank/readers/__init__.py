@@ -8,17 +8,17 @@ from typing import Any
 from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import Network
-from spanrank.readers import columns
-from spanrank.readers.candidates import candidates_from
-from spanrank.readers.components import settle_components, stranded_demands
-from spanrank.readers.demands import demand_model, with_demands, with_model
+from spanrank.readers.assembly.candidate_list import candidates_from
+from spanrank.readers.assembly.components import settle_components, stranded_demands
+from spanrank.readers.assembly.demands import demand_model, with_demands, with_model
+from spanrank.readers.assembly.lengths import settle_lengths
+from spanrank.readers.assembly.validation import build_network
 from spanrank.readers.draft import Draft
-from spanrank.readers.lengths import settle_lengths
+from spanrank.readers.formats.yaml_file import read_yaml
 from spanrank.readers.options import InputOptions
 from spanrank.readers.reading import Reading, TooManyProblems
 from spanrank.readers.sources import load_demands, load_draft, load_grid
-from spanrank.readers.validation import build_network
-from spanrank.readers.yaml_file import read_yaml
+from spanrank.readers.tables import columns
 
 __all__ = ["InputOptions", "read_candidates", "read_demands", "read_network", "read_yaml"]
 

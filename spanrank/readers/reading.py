@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from spanrank.errors import InputError
-from spanrank.readers.grid import Grid
 from spanrank.readers.options import InputOptions
+from spanrank.readers.tables.grid import Grid
 
 MOST_PROBLEMS = 30
 

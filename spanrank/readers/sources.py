@@ -6,19 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from spanrank.errors import InputError, did_you_mean
-from spanrank.readers import columns
-from spanrank.readers.columns import Kind
 from spanrank.readers.draft import Demand, Draft
-from spanrank.readers.files import open_file, read_network_file, text_format
 from spanrank.readers.formats.delimited import read_delimited
+from spanrank.readers.formats.files import open_file, read_network_file, text_format
 from spanrank.readers.formats.inline import inline_grid
 from spanrank.readers.formats.node_link import read_networkx
+from spanrank.readers.formats.text import locate
 from spanrank.readers.formats.topohub_data import PREFIX, read_topohub
-from spanrank.readers.grid import Grid
 from spanrank.readers.reading import Reading, shown
-from spanrank.readers.records import demand_records, draft_from_grids
-from spanrank.readers.sheets import named_sheet, required_sheet
-from spanrank.readers.text import locate
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.columns import Kind
+from spanrank.readers.tables.grid import Grid
+from spanrank.readers.tables.records import demand_records, draft_from_grids
+from spanrank.readers.tables.sheets import named_sheet, required_sheet
 
 
 def load_draft(source: Any, reading: Reading) -> Draft:

@@ -1,7 +1,7 @@
 """A rough forecast of a run's CPU time, from the size of the network."""
 
 from spanrank.network.model import Network
-from spanrank.spare.method_names import METHODS
+from spanrank.schemes.span.method_names import METHODS
 
 START_SECONDS = 2.0
 # Seconds for a network of REFERENCE_SPANS, fitted to benchmarks/scale.py. Expect a factor of three either way.

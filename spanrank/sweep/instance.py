@@ -9,7 +9,7 @@ from spanrank.network.candidates import Candidate
 from spanrank.network.graph import build_graph, detour_hops, detours, span_hop_limits
 from spanrank.network.model import Ints, Network
 from spanrank.network.routing import Router
-from spanrank.spare.problem import Problem
+from spanrank.schemes.span.problem import Problem
 
 # Solver tolerances are absolute, and stop telling one link from none far beyond this.
 MOST_WORKING = 10**8

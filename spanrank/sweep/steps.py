@@ -10,14 +10,14 @@ import numpy as np
 from spanrank.network.candidates import Candidate
 from spanrank.network.graph import detour_hops
 from spanrank.network.model import Ints, Network
-from spanrank.spare.closing import close_gap
-from spanrank.spare.design import Design
-from spanrank.spare.method_names import METHODS
-from spanrank.spare.methods import design_with, lp_design
-from spanrank.spare.problem import LINKS, Objective, Problem
-from spanrank.spare.relaxation import Relaxation
-from spanrank.spare.settings import MethodSettings, Outcome
-from spanrank.spare.warm_start import WarmStart
+from spanrank.schemes.span.design import Design
+from spanrank.schemes.span.exact.closing import close_gap
+from spanrank.schemes.span.exact.relaxation import Relaxation
+from spanrank.schemes.span.exact.warm_start import WarmStart
+from spanrank.schemes.span.method_names import METHODS
+from spanrank.schemes.span.methods import design_with, lp_design
+from spanrank.schemes.span.problem import LINKS, Objective, Problem
+from spanrank.schemes.span.settings import MethodSettings, Outcome
 from spanrank.sweep.instance import Base, Context, Instance
 
 # Besides these, a step's kind can be any method's name.
@@ -162,7 +162,7 @@ def compile_for(kind: str) -> None:
     _compiled.add(kind)
     if kind == "ip":
         # Its kernels only list routes and verify, as h0's do. No solver needs to be started for that.
-        importlib.import_module("spanrank.spare.flow_model")
+        importlib.import_module("spanrank.schemes.span.exact.flow_model")
         kind = "h0"
     # Five fully joined nodes, one span of them made a chain: something to reduce, and something left.
     ends = np.array([(0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4), (0, 5), (5, 1)], np.int64)

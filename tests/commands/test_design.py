@@ -11,11 +11,11 @@ from typer.testing import CliRunner
 from spanrank.cli import app
 from spanrank.commands.design import design
 from spanrank.errors import InputError
-from spanrank.reports.design_results import DesignFindings, SpareAudit
-from spanrank.reports.design_summary import design_summary
-from spanrank.reports.design_tables import audit_table
-from spanrank.reports.folder import ResultsFolder
-from spanrank.spare.diagnostics import Audit
+from spanrank.reports.one_network.design_results import DesignFindings, SpareAudit
+from spanrank.reports.one_network.design_summary import design_summary
+from spanrank.reports.one_network.design_tables import audit_table
+from spanrank.reports.store.folder import ResultsFolder
+from spanrank.schemes.span.audit.diagnostics import Audit
 from tests.networks import network_of, problem_of
 
 RING = "a,b,length,working\nA,B,10,5\nB,C,20,3\nC,D,30,8\nD,A,40,2\n"

@@ -7,8 +7,8 @@ import pytest
 
 from spanrank.commands import init as init_module
 from spanrank.commands.init import init
-from spanrank.commands.study import load_study
 from spanrank.errors import InputError
+from spanrank.study.loading import load_study
 from tests.readers.support import AWKWARD_NAMES
 from tests.readers.writers import xlsx
 

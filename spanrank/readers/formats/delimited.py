@@ -7,9 +7,10 @@ from collections import Counter
 from itertools import islice
 
 from spanrank.errors import InputError
-from spanrank.readers import columns, limits
-from spanrank.readers.cells import clean
-from spanrank.readers.grid import Grid, Row
+from spanrank.readers import limits
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import clean
+from spanrank.readers.tables.grid import Grid, Row
 
 _KINDS = (columns.NODES, columns.SPANS, columns.DEMANDS)
 _SEPARATORS = ",;\t| "

@@ -10,8 +10,8 @@ from itertools import repeat
 from typing import Any
 
 from spanrank.readers import limits
-from spanrank.readers.cells import Cell, Unusable, as_cell, number_as_shown
-from spanrank.readers.grid import Sheet
+from spanrank.readers.tables.cells import Cell, Unusable, as_cell, number_as_shown
+from spanrank.readers.tables.grid import Sheet
 
 _NOT_CALCULATED = Unusable("a formula with no saved result (save it from a spreadsheet)")
 

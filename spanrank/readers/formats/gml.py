@@ -10,7 +10,7 @@ from typing import Any
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Draft
-from spanrank.readers.graphs import AttributeGraph, draft_from_graph
+from spanrank.readers.formats.graphs import AttributeGraph, draft_from_graph
 from spanrank.readers.reading import Reading, shown
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')

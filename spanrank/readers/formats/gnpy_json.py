@@ -7,12 +7,12 @@ from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.columns import KM_PER_UNIT
+from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Draft, Node, Span
 from spanrank.readers.formats.fields import member, objects, point, quantity
-from spanrank.readers.graphs import node_id
-from spanrank.readers.names import NodeIds
+from spanrank.readers.formats.graphs import node_id
 from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.tables.columns import KM_PER_UNIT
 
 Element = Mapping[str, Any]
 _SITES = ("Roadm", "Transceiver")

@@ -4,16 +4,17 @@ from collections import defaultdict
 from dataclasses import replace
 from decimal import Decimal
 
-from spanrank.readers import columns, limits
-from spanrank.readers.cells import spelled
-from spanrank.readers.columns import squeezed
+from spanrank.readers import limits
+from spanrank.readers.assembly.pairing import span_list
 from spanrank.readers.draft import Demand, Draft, Span
-from spanrank.readers.grid import Grid
-from spanrank.readers.header import TITLE_ROWS
-from spanrank.readers.pairing import span_list
 from spanrank.readers.reading import Reading, counted, shown, some
-from spanrank.readers.records import demand_records, node_records
-from spanrank.readers.table import Table
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import spelled
+from spanrank.readers.tables.columns import squeezed
+from spanrank.readers.tables.grid import Grid
+from spanrank.readers.tables.header import TITLE_ROWS
+from spanrank.readers.tables.records import demand_records, node_records
+from spanrank.readers.tables.table import Table
 
 DEFAULT_KM = 80
 

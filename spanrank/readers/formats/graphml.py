@@ -3,9 +3,9 @@
 from xml.etree.ElementTree import Element
 
 from spanrank.errors import InputError
+from spanrank.readers.assembly.pairing import pair_up_some
 from spanrank.readers.draft import Draft
-from spanrank.readers.graphs import AttributeGraph, draft_from_graph
-from spanrank.readers.pairing import pair_up_some
+from spanrank.readers.formats.graphs import AttributeGraph, draft_from_graph
 from spanrank.readers.reading import Reading
 
 

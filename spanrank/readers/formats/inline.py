@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from spanrank.errors import InputError
-from spanrank.readers import columns, limits
-from spanrank.readers.cells import Cell, as_cell
-from spanrank.readers.columns import Kind
-from spanrank.readers.grid import Grid, Row, filled
+from spanrank.readers import limits
 from spanrank.readers.reading import shown
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import Cell, as_cell
+from spanrank.readers.tables.columns import Kind
+from spanrank.readers.tables.grid import Grid, Row, filled
 
 
 def inline_grid(source: Any, kind: Kind, place: str) -> Grid:

@@ -5,11 +5,11 @@ from xml.etree.ElementTree import Element
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.cells import clean
+from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Demand, Draft, Node, Span
 from spanrank.readers.formats.fields import point, quantity
-from spanrank.readers.names import NodeIds
 from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.tables.cells import clean
 
 
 def read_net2plan(root: Element, place: str, reading: Reading) -> Draft:

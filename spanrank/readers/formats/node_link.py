@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from spanrank.readers import columns
 from spanrank.readers.draft import Demand, Draft
 from spanrank.readers.formats.fields import objects
+from spanrank.readers.formats.graphs import AttributeGraph, draft_from_graph, node_id
 from spanrank.readers.formats.inline import inline_grid
-from spanrank.readers.graphs import AttributeGraph, draft_from_graph, node_id
 from spanrank.readers.reading import Reading
-from spanrank.readers.records import demand_records
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.records import demand_records
 
 
 def read_node_link(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from spanrank.readers import limits
-from spanrank.readers.cells import Cell, Unusable, as_cell, number_as_shown
 from spanrank.readers.formats.xml_file import xml_events
-from spanrank.readers.grid import Sheet
+from spanrank.readers.tables.cells import Cell, Unusable, as_cell, number_as_shown
+from spanrank.readers.tables.grid import Sheet
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"

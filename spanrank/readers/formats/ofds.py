@@ -9,13 +9,13 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.network.geometry import distances
 from spanrank.readers import limits
-from spanrank.readers.columns import KM_PER_UNIT
+from spanrank.readers.assembly.names import NodeIds
+from spanrank.readers.assembly.pairing import pair_up_some
 from spanrank.readers.draft import Draft, Node, Point, Span
 from spanrank.readers.formats.fields import member, objects, point, quantity
-from spanrank.readers.graphs import node_id
-from spanrank.readers.names import NodeIds
-from spanrank.readers.pairing import pair_up_some
+from spanrank.readers.formats.graphs import node_id
 from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.tables.columns import KM_PER_UNIT
 
 Record = Mapping[str, Any]
 _NOT_BUILT = ("proposed", "planned", "underConstruction", "decommissioned")

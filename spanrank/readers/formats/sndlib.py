@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.cells import clean
 from spanrank.readers.draft import Demand, Draft, Node, Span
 from spanrank.readers.formats.fields import point, quantity
 from spanrank.readers.reading import Reading, shown
+from spanrank.readers.tables.cells import clean
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

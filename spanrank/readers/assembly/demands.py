@@ -1,0 +1,110 @@
+"""Demands: rows added up by pair, or a model in their place."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal
+from typing import Any
+
+import numpy as np
+
+from spanrank.errors import InputError, did_you_mean
+from spanrank.network.model import Network
+from spanrank.readers import limits
+from spanrank.readers.assembly.names import NodeIndex
+from spanrank.readers.draft import Demand
+from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.tables.cells import as_cell
+from spanrank.readers.tables.numbers import parse_number
+
+# Wide enough for sums to be exact, so that the order of the rows cannot matter.
+_EXACT = Context(prec=1200)
+
+
+def with_demands(network: Network, rows: list[Demand], place: str, reading: Reading) -> Network:
+    index = NodeIndex(network.names, reading)
+    directed: dict[tuple[int, int], Decimal] = {}
+    local, repeats = [], 0
+    for row in rows:
+        pair = index.pair(row.a, row.b, row.place)
+        if pair is None or not row.amount:
+            continue
+        if row.a == row.b:
+            local.append(shown(row.a))
+        elif pair in directed:
+            directed[pair] = _EXACT.add(directed[pair], row.amount)
+            repeats += 1
+        else:
+            directed[pair] = row.amount
+    combine = _EXACT.add if reading.options.both_directions == "add" else _EXACT.max
+    totals: dict[tuple[int, int], Decimal] = {}
+    for (a, b), amount in directed.items():
+        pair = (a, b) if a < b else (b, a)
+        totals[pair] = combine(totals[pair], amount) if pair in totals else amount
+    if local:
+        reading.warn(f"{place}: a demand from a node to itself needs no span, and was dropped: {some(local)}.")
+    if repeats:
+        reading.warn(f"{place}: {counted(repeats, 'row')} for a pair that was already listed, added to it.")
+    if both := len(directed) - len(totals):
+        outcome = "the larger counts."
+        if reading.options.both_directions == "add":
+            outcome = "they are added. To count only the larger, set input.both_directions to larger."
+        reading.warn(f"{place}: both directions are given for {counted(both, 'pair')}, and {outcome}")
+    pairs = sorted(pair for pair, amount in totals.items() if float(amount) > 0)
+    return replace(
+        network,
+        demand_ends=np.array(pairs, np.int64).reshape(-1, 2),
+        demand_amounts=np.array([float(totals[pair]) for pair in pairs], np.float64),
+    )
+
+
+@dataclass(frozen=True)
+class DemandModel:
+    """Demand between every pair: all equal, or by gravity, in proportion to the product of their weights."""
+
+    gravity: bool
+    total: float | None = None  # by default the number of pairs, so that the mean is 1
+    weight: str | None = None  # the nodes' column
+
+
+def demand_model(source: Any, place: str) -> DemandModel | None:
+    """The model that a config's `demands` asks for; None if it gives a table."""
+    if isinstance(source, str):
+        name = source.strip().casefold()
+        return DemandModel(name == "gravity") if name in ("uniform", "gravity") else None
+    if not isinstance(source, Mapping) or list(source) != ["gravity"]:
+        return None
+    settings = source["gravity"] or {}
+    if not isinstance(settings, Mapping):
+        raise InputError(f"{place}: gravity is {shown(settings)}. Give the keys total and weight, or neither.")
+    for key in settings.keys() - {"total", "weight"}:
+        advice = did_you_mean(str(key), ("total", "weight")) or " Use total or weight."
+        raise InputError(f"{place}: unknown key {shown(key)} in gravity.{advice}")
+    total, weight = settings.get("total"), settings.get("weight")
+    number = parse_number(as_cell(total))
+    if total is not None and (number is None or "," in str(total) or not 0 < float(number) <= limits.AMOUNT):
+        raise InputError(f"{place}: gravity.total is {shown(total)}. Give a plain number above zero.")
+    return DemandModel(True, float(number) if number else None, str(weight) if weight else None)
+
+
+def with_model(network: Network, model: DemandModel, place: str, reading: Reading) -> Network:
+    nodes = network.node_count
+    limits.refuse_above(nodes * (nodes - 1) // 2, limits.DEMANDS, "demands", place)
+    pairs = np.column_stack(np.triu_indices(nodes, 1)).astype(np.int64)
+    if not model.gravity:
+        reading.warn(f"{place} are uniform, 1 between every pair of nodes, and not measured traffic.")
+        return replace(network, demand_ends=pairs, demand_amounts=np.ones(len(pairs)))
+    weights = network.node_weights
+    if weights is None or (weights > 0).sum() < 2:
+        column = shown(model.weight) if model.weight else "'weight' or 'population'"
+        raise InputError(
+            f"{place}: the gravity model needs a weight above zero for two nodes or more. "
+            f"Give the nodes a column {column}, or name yours in demands: {{gravity: {{weight: ...}}}}."
+        )
+    if blank := [shown(network.names[node]) for node in np.flatnonzero(np.isnan(weights))]:
+        reading.warn(f"{place}: there is no weight, and so no demand, for {some(blank)}.")
+    products = (weights / np.nanmax(weights))[pairs].prod(axis=1)
+    pairs, products = pairs[products > 0], products[products > 0]
+    total = model.total or len(pairs)
+    reading.warn(f"{place} are a gravity model that totals {total:g}, and not measured traffic.")
+    return replace(network, demand_ends=pairs, demand_amounts=total * products / math.fsum(products))

@@ -1,0 +1,147 @@
+"""Opening a file, and telling its format by its content. Each format's libraries load only when needed."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from spanrank.errors import InputError
+from spanrank.readers.draft import Draft
+from spanrank.readers.formats.delimited import read_delimited
+from spanrank.readers.formats.text import decode, read_bytes
+from spanrank.readers.reading import Reading, shown
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.grid import Grid
+from spanrank.readers.tables.records import draft_from_grids
+from spanrank.readers.tables.sheets import draft_from_sheets
+
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
+_SIGNS = {
+    "xml": re.compile(r"\A\s*<[?!]?[\w-]"),
+    "json": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{])'),
+    "sndlib": re.compile(r"\A\s*\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", re.MULTILINE),
+    "gml": re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE),
+}
+_SUFFIXES = {".gml": "gml", ".json": "json", ".geojson": "json", ".graphml": "xml", ".n2p": "xml"}
+
+
+def open_file(path: Path, reading: Reading) -> list[Grid] | str:
+    """A workbook's sheets, or any other file's text."""
+    if path not in reading.opened:
+        content = read_bytes(path)
+        if content.startswith(_WORKBOOK_MARKS):
+            from spanrank.readers.formats.spreadsheets import read_workbook
+
+            reading.opened[path] = read_workbook(content, str(path))
+        elif content.startswith(b"\x1f\x8b"):
+            raise InputError(f"{path}: the file is compressed. Unpack it first.")
+        else:
+            declared = _DECLARED_ENCODING.match(content)
+            encoding = reading.options.encoding or (declared[1].decode() if declared else None)
+            reading.opened[path] = decode(content, str(path), encoding, reading.warnings)
+    return reading.opened[path]
+
+
+def text_format(path: Path, text: str) -> str:
+    """One of xml, json, sndlib, gml and table."""
+    signs = (name for name, sign in _SIGNS.items() if sign.search(text[:20_000]))
+    return next(signs, _SUFFIXES.get(path.suffix.lower(), "table"))
+
+
+def read_network_file(path: Path, reading: Reading, companion: Path | None = None) -> Draft:
+    """`companion` is the file of nodes that goes with a GeoJSON file of spans."""
+    content, place = open_file(path, reading), str(path)
+    if not isinstance(content, str):
+        from spanrank.readers.formats.gnpy_workbook import is_gnpy_workbook, read_gnpy_workbook
+
+        return (read_gnpy_workbook if is_gnpy_workbook(content) else draft_from_sheets)(content, place, reading)
+    match text_format(path, content):
+        case "xml":
+            return _read_xml(content, place, reading)
+        case "json":
+            return _read_json(path, companion, reading)
+        case "sndlib":
+            from spanrank.readers.formats.sndlib import read_native
+
+            return read_native(content, place, reading)
+        case "gml":
+            from spanrank.readers.formats.gml import read_gml
+
+            return read_gml(content, place, reading)
+    return draft_from_grids(None, read_delimited(content, columns.SPANS, place), reading)
+
+
+def _read_xml(text: str, place: str, reading: Reading) -> Draft:
+    from spanrank.readers.formats import graphml, net2plan, sndlib, xml_file
+
+    if re.search(r"<(html|table|Workbook)\b", text[:2000], re.IGNORECASE):
+        raise InputError(f"{place}: this is a web page or an XML spreadsheet. Save it as .xlsx or CSV.")
+    root = xml_file.parse_xml(text, place)
+    if root.tag == "graphml":
+        return graphml.read_graphml(root, place, reading)
+    if root.tag == "network" and root.find("networkStructure") is not None:
+        return sndlib.read_xml(root, place, reading)
+    if root.tag == "network":
+        return net2plan.read_net2plan(root, place, reading)
+    raise InputError(f"{place}: XML that starts with {shown(root.tag)} is not GraphML, SNDlib or Net2Plan.")
+
+
+def _json(path: Path, reading: Reading) -> Mapping[str, Any]:
+    from spanrank.readers.formats.json_file import parse_json
+
+    content = open_file(path, reading)
+    if not isinstance(content, str) or not content.lstrip().startswith("{"):
+        raise InputError(f"{path}: this is not a network in JSON, which starts with '{{'.")
+    return dict(parse_json(content, str(path)))
+
+
+def _read_json(path: Path, companion: Path | None, reading: Reading) -> Draft:
+    from spanrank.readers.formats import gnpy_json, node_link, ofds
+
+    document, place = _json(path, reading), str(path)
+    document = document.get("gnpy-network-topology:topology") or document
+    keys = set(document) if isinstance(document, Mapping) else set()
+    if "features" in keys:
+        return ofds.read_ofds_geojson(_features(document, path, companion, reading), place, reading)
+    if {"elements", "connections"} <= keys:
+        return gnpy_json.read_gnpy_json(document, place, reading)
+    if "networks" in keys or {"id", "spans"} <= keys:
+        return ofds.read_ofds_json(document, place, reading)
+    if "spans" in keys:
+        return _read_tables(document, place, reading)
+    if "nodes" in keys and keys & {"edges", "links"}:
+        return node_link.read_node_link(document, place, reading)
+    raise InputError(
+        f"{place}: this JSON is not node-link (nodes, edges), GNPy (elements, connections), "
+        "OFDS (networks) or GeoJSON (features)."
+    )
+
+
+def _features(document: Mapping[str, Any], path: Path, companion: Path | None, reading: Reading) -> list[Any]:
+    """OFDS publishes nodes.geojson beside spans.geojson, and either name finds the other."""
+    from spanrank.readers.formats.fields import objects
+    from spanrank.readers.formats.ofds import is_span
+
+    features = objects(document["features"], "features", str(path))
+    if companion is None and len({is_span(feature) for feature in features}) == 1:
+        own, other = ("spans", "nodes") if is_span(features[0]) else ("nodes", "spans")
+        beside = path.with_name(other.join(path.name.rsplit(own, 1)))
+        companion = beside if beside != path and beside.is_file() else None
+    if companion is None or companion == path:
+        return features
+    return features + objects(_json(companion, reading).get("features"), "features", str(companion))
+
+
+def _read_tables(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:
+    """JSON with lists of nodes, spans and demands, such as a results folder's network.json."""
+    from spanrank.readers.formats.inline import inline_grid
+    from spanrank.readers.tables.records import demand_records
+
+    def grid(kind: columns.Kind) -> Grid:
+        return inline_grid(document[kind.noun], kind, f"{place}: {kind.noun}")
+
+    draft = draft_from_grids(grid(columns.NODES) if document.get("nodes") else None, grid(columns.SPANS), reading)
+    if document.get("demands"):
+        draft.demands = lambda: demand_records(grid(columns.DEMANDS), draft.names(), reading)
+    return draft

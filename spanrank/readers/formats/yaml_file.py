@@ -1,0 +1,120 @@
+"""YAML in which every scalar stays the text that was typed."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from spanrank.errors import InputError
+from spanrank.readers import limits
+from spanrank.readers.formats.text import decode, read_bytes
+from spanrank.readers.reading import shown
+
+_UNSET = ("null", "Null", "NULL", "~")
+_DECLARED_ENCODING = re.compile(rb"^[^#\n]*\bencoding:\s*[\"']?([\w-]+)", re.MULTILINE)
+
+
+def read_yaml(path: Path, warnings: list[str] | None = None) -> Any:
+    """Mappings, lists and strings. None is an empty value, or a `null` that is not inside a list."""
+    content = read_bytes(path, limits.YAML_BYTES)
+    declared = _DECLARED_ENCODING.search(content)
+    encoding = declared[1].decode() if declared else None
+    text = decode(content, str(path), encoding, [] if warnings is None else warnings)
+    # Text pasted from a web page is indented with no-break spaces, which YAML takes for letters.
+    text = re.sub(r"(?m)^[ \xa0]+|(?<=[:,-])\xa0", lambda spaces: " " * len(spaces[0]), text)
+    try:
+        return _Builder(text, str(path)).document()
+    except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and has a limit of its own
+            raise limits.too_many(limits.NESTING, "levels of nesting", str(path)) from None
+        raise InputError(_describe(error, text, path)) from None
+    except (yaml.YAMLError, ValueError, OverflowError) as error:
+        raise InputError(f"{path}: this is not YAML: {str(error).splitlines()[0]}.") from None
+
+
+def _describe(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
+    number = error.problem_mark.line if error.problem_mark else 0
+    line = "".join(text.split("\n")[number : number + 1])
+    advice = "Check the indentation, brackets and quotes."
+    if "\t" in line:
+        advice = "YAML does not allow tabs: use spaces."
+    elif "\\" in line:
+        advice = "Write paths with / or in single quotes."
+    return f"{path}, line {number + 1}: {error.problem}, at {shown(line.strip())}. {advice}"
+
+
+class _Builder:
+    """Builds values from the parser's events, so that depth and size are checked before they are spent."""
+
+    def __init__(self, text: str, place: str) -> None:
+        self._events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+        self._place = place
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._size = 0
+        self._deepest = 0
+        self._problems: list[str] = []
+
+    def document(self) -> Any:
+        documents = [
+            self._value(next(self._events), 0, False)
+            for event in self._events
+            if isinstance(event, yaml.DocumentStartEvent)
+        ]
+        documents = [document for document in documents if document is not None]
+        if len(documents) > 1:
+            self._problems.append(f"{self._place}: a '---' line splits it into several documents. Keep one.")
+        if self._problems:
+            raise InputError(*self._problems[:30])
+        return documents[0] if documents else None
+
+    def _value(self, event: Any, depth: int, keep_null: bool) -> Any:
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise InputError(f"{self._at(event)}: *{event.anchor} refers to no finished &{event.anchor}.")
+            value, size, height = self._anchors[event.anchor]
+            self._spend(size, depth + height, event)
+            return value
+        size_before, deepest_before, self._deepest = self._size, self._deepest, depth
+        self._spend(1, depth, event)
+        if isinstance(event, yaml.ScalarEvent):
+            unset = not event.style and (not event.value or (event.value in _UNSET and not keep_null))
+            value = None if unset else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = []
+            while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
+                value.append(self._value(item, depth + 1, True))
+        else:
+            value = self._mapping(depth + 1, keep_null)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._size - size_before, self._deepest - depth
+        self._deepest = max(self._deepest, deepest_before)
+        return value
+
+    def _mapping(self, depth: int, keep_null: bool) -> dict[str, Any]:
+        own: dict[str, Any] = {}
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            key = self._value(event, depth, True)
+            value = self._value(next(self._events), depth, keep_null)
+            if not isinstance(key, str):
+                self._problems.append(f"{self._at(event)}: a key must be plain text, not {shown(key)}.")
+            elif key in own:
+                self._problems.append(f"{self._at(event)}: the key {shown(key)} is given twice. Keep one.")
+            else:
+                own[key] = value
+        merged = own.get("<<")
+        parents = merged if isinstance(merged, list) else [merged]
+        if not all(isinstance(parent, dict) for parent in parents):
+            return own
+        del own["<<"]
+        return {key: value for source in (*parents[::-1], own) for key, value in source.items()}
+
+    def _spend(self, size: int, depth: int, event: Any) -> None:
+        self._size += size
+        self._deepest = max(self._deepest, depth)
+        if depth > limits.NESTING or self._size > limits.YAML_VALUES:
+            limits.refuse_above(depth, limits.NESTING, "levels of nesting", self._at(event))
+            limits.refuse_above(self._size, limits.YAML_VALUES, "values, aliases included", self._at(event))
+
+    def _at(self, event: Any) -> str:
+        return f"{self._place}, line {event.start_mark.line + 1}"

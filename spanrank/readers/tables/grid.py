@@ -1,0 +1,35 @@
+"""Rows of cells, before anything is known about what they mean."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from spanrank.readers.tables.cells import Cell
+
+Row = tuple[int, Sequence[Cell]]  # its number as the user counts, and its cells
+
+
+class Sheet(NamedTuple):
+    title: str
+    hidden: bool
+    rows: Iterable[Row]
+
+
+@dataclass(frozen=True)
+class Grid:
+    place: str
+    rows: list[Row]  # none is empty
+    title: str = ""  # the sheet's name
+    # What parts a text file's cells; empty for a sheet. Rows written in YAML or Python count as ",".
+    separator: str = ""
+    inline: bool = False  # the header is optional
+    keyed: bool = False  # the first row holds the keys of mappings, so it is surely the header
+    row_noun: str = "row"
+    hidden: bool = False
+
+    def at(self, row: int) -> str:
+        return f"{self.place}, {self.row_noun} {row}"
+
+
+def filled(cells: Sequence[Cell]) -> int:
+    return len(cells) - cells.count("")

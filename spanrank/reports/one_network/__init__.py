@@ -1,0 +1,1 @@
+"""What `spanrank design` prints and writes."""

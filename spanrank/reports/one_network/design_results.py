@@ -1,0 +1,42 @@
+"""What `spanrank design` finds out about one network."""
+
+from typing import Any, NamedTuple
+
+from spanrank.network.model import Network
+from spanrank.results import SavedDesign
+from spanrank.schemes.span.audit.diagnostics import Audit, Diagnostics
+from spanrank.schemes.span.problem import Problem
+
+
+class MethodDesign(NamedTuple):
+    objective: str
+    hop_limit: int
+    method: str
+    saved: SavedDesign
+    total: float
+    spare_total: float  # the part of the total that the spare adds
+    long_detours: int  # spans that are allowed more hops than the limit
+    diagnostics: Diagnostics
+    facts: dict[str, Any]
+    seconds: float
+    over_pct: dict[str, float]  # `spare_total` above that of `lp` and of `ip`, where they ran
+
+
+class SpareAudit(NamedTuple):
+    hop_limit: int
+    problem: Problem
+    audit: Audit
+
+
+class DesignFindings(NamedTuple):
+    name: str
+    note: str | None
+    network: Network
+    hop_limits: range
+    designs: list[MethodDesign]
+    audits: list[SpareAudit]
+    warnings: list[str]
+
+    def by_objective(self) -> dict[str, list[MethodDesign]]:
+        names = dict.fromkeys(design.objective for design in self.designs)
+        return {name: [design for design in self.designs if design.objective == name] for name in names}

@@ -1,0 +1,61 @@
+"""Writes everything that a run found into a folder."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from spanrank.reports.store.documents import write_json
+from spanrank.reports.store.plain_tables import write_table
+from spanrank.reports.store.rankings import rounded_down, write_sweep
+from spanrank.reports.text import summary
+from spanrank.results import BASE, Findings, Sweep
+
+FORMAT_VERSION = 1
+
+
+def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> None:
+    """`record` holds what `run.json` says about the run itself: its config, versions, warnings and timings."""
+    write_sweep(folder, findings.sweep)
+    for table in findings.comparisons:
+        write_table(folder / "tables", table, with_markdown=True)
+    extras = findings.extras_and_plan
+    for table in extras:
+        write_table(folder, table)
+    scenarios = {}
+    for number, (name, sweep) in enumerate(findings.scenarios.items(), 1):
+        path = f"scenarios/{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name)[:40]}".rstrip("-")
+        write_sweep(folder / path, sweep)
+        scenarios[name] = {"folder": path, "objectives": _objectives(sweep)}
+    titles = {f"tables/{table.name}.csv": table.title for table in findings.comparisons}
+    robustness = [summary.robustness_sentence(table) for table in extras if table.name == "robustness"]
+    document = {
+        "format_version": FORMAT_VERSION,
+        **record,
+        "candidates": len(findings.sweep.candidates),
+        "objectives": _objectives(findings.sweep),
+        "tables": titles | {f"{table.name}.csv": table.title for table in extras},
+        "scenarios": scenarios,
+        "robustness": {"answer": robustness[0]} if robustness else None,
+        "plan": findings.plan and findings.plan.summary | {"answer": summary.plan_sentences(findings.plan)},
+    }
+    write_json(folder / "run.json", document, indent=1)
+
+
+def _objectives(sweep: Sweep) -> dict[str, Any]:
+    return {
+        name: {
+            "answer": summary.answer(sweep, ranking),
+            "assurance": summary.assurance(ranking),
+            "prices": ranking.objective._asdict(),
+            "decimals": ranking.decimals,
+            "base": {
+                "working": int(sweep.working[BASE]),
+                "spare": int(ranking.spare[BASE]),
+                "total": float(ranking.total[BASE]),
+                "lower_bound": round(rounded_down(ranking.bound[BASE], ranking.decimals), ranking.decimals),
+                "method": ranking.method[BASE],
+            },
+            "proof": ranking.proof._asdict(),
+        }
+        for name, ranking in sweep.rankings.items()
+    }

@@ -1,0 +1,166 @@
+"""A results folder, read back. The report, the workbook and the GIS layer are built from this alone."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from spanrank.errors import InputError
+from spanrank.reports.store.findings import FORMAT_VERSION
+from spanrank.reports.store.rankings import RANKING_COLUMNS
+from spanrank.reports.store.stored_designs import StoredDesign, read_design
+from spanrank.reports.store.stored_files import inside, read_json, read_rows, reading
+
+# Keeps the page small when thousands of places are proven.
+MOST_DESIGNS = 50
+
+
+@dataclass(frozen=True)
+class StoredTable:
+    name: str
+    title: str
+    columns: dict[str, list[Any]]
+
+    def __len__(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def row(self, place: int) -> dict[str, Any]:
+        return {name: cells[place] for name, cells in self.columns.items()}
+
+    def where(self, column: str, value: str) -> "StoredTable":
+        """The rows with `value` in `column`, without that column."""
+        places = [place for place, cell in enumerate(self.columns[column]) if cell == value]
+        kept = {name: [cells[at] for at in places] for name, cells in self.columns.items() if name != column}
+        return StoredTable(self.name, f"{self.title}, by {value}", kept)
+
+
+@dataclass(frozen=True)
+class StoredRanking:
+    facts: dict[str, Any]  # the objective's entry in run.json
+    table: StoredTable  # the CSV's columns, and the range of each true saving
+    base: StoredDesign
+    designs: dict[int, StoredDesign]  # by place in the table
+
+
+@dataclass(frozen=True)
+class StoredResults:
+    run: dict[str, Any]
+    network: dict[str, Any]
+    rankings: dict[str, StoredRanking]
+    comparisons: list[StoredTable]
+    extras: dict[str, StoredTable]
+    # Per objective and method: the method's own rank for each proven place, among all candidates.
+    method_ranks: dict[str, dict[str, list[int | None]]]
+
+    @property
+    def candidate_count(self) -> int:
+        return len(next(iter(self.rankings.values())).table)
+
+    def robustness_tables(self) -> dict[str, StoredTable]:
+        table = self.extras.get("robustness")
+        return {name: table.where("objective", name) for name in self.rankings} if table else {}
+
+
+def decimals_in(cells: list[Any]) -> int:
+    """The decimals that show a column's numbers in full, up to six; its first rows stand for the rest."""
+    numbers = [cell for cell in cells[:200] if isinstance(cell, float)]
+    return next((count for count in range(6) if all(round(cell, count) == cell for cell in numbers)), 6)
+
+
+def read_results(folder: Path) -> StoredResults:
+    """Raises `InputError` if the folder is missing, damaged or of a newer format."""
+    run = _read_run(folder)
+    with reading(folder / "network.json"):
+        network = read_json(folder / "network.json")
+        nodes = network["nodes"]
+        if len(network["coordinates"]) != len(nodes):
+            raise ValueError("its nodes and coordinates differ in number")
+        if not {span[end] for span in network["spans"] for end in "ab"} <= set(nodes):
+            raise ValueError("a span ends at an unknown node")
+    with reading(folder / "run.json"):
+        rankings = {name: _read_ranking(folder, name, facts, network) for name, facts in run["objectives"].items()}
+        if {len(ranking.table) for ranking in rankings.values()} != {run["candidates"]}:
+            raise ValueError("a ranking does not have its number of candidates")
+        tables = {name: _read_table(inside(folder, name), title, nodes) for name, title in run["tables"].items()}
+        methods = list(run["config"]["methods"])
+    comparisons = [table for name, table in tables.items() if name.startswith("tables/")]
+    extras = {table.name: table for name, table in tables.items() if not name.startswith("tables/")}
+    ranks = _method_ranks(folder / "evaluations.csv", nodes, methods, rankings)
+    return StoredResults(run, network, rankings, comparisons, extras, ranks)
+
+
+def _read_run(folder: Path) -> dict[str, Any]:
+    path = folder / "run.json"
+    if not path.is_file():
+        fault = "has no run.json" if folder.is_dir() else "is not a folder" if folder.exists() else "does not exist"
+        raise InputError(f"{folder} {fault}. Give the folder that 'spanrank run' or 'spanrank plan' wrote.")
+    with reading(path):
+        run: dict[str, Any] = read_json(path)
+        if run["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format {run['format_version']}, and this spanrank reads only up to format "
+                f"{FORMAT_VERSION}. Upgrade spanrank."
+            )
+    return run
+
+
+def _read_table(path: Path, title: str, nodes: list[str]) -> StoredTable:
+    with reading(path):
+        header, *rows = read_rows(path, nodes)
+    return StoredTable(path.stem, title, {name: [row[at] for row in rows] for at, name in enumerate(header)})
+
+
+def _read_ranking(folder: Path, name: str, facts: dict[str, Any], network: dict[str, Any]) -> StoredRanking:
+    path = inside(folder, f"ranking_{name}.csv")
+    table = _read_table(path, f"Ranking by {name}", network["nodes"])
+    base = read_design(inside(folder, f"designs/{name}/base.json"), network, facts["prices"], facts["base"])
+    least, most, decimals = facts["base"]["lower_bound"], facts["base"]["total"], facts["decimals"] or None
+    with reading(path):
+        columns = {column: table.columns[column] for column in RANKING_COLUMNS}
+        if not len(table) or any(None in columns[column] for column in ("a", "b", "length", "status")):
+            raise ValueError("candidates are missing")
+        saved = [place for place, design in enumerate(columns["design"]) if design][:MOST_DESIGNS]
+        designs = {
+            place: read_design(inside(folder, columns["design"][place]), network, facts["prices"], table.row(place))
+            for place in saved
+        }
+    ranges = {
+        "saving_at_least": [None if total is None else round(least - total, decimals) for total in columns["total"]],
+        "saving_at_most": [
+            None if bound is None else round(most - bound, decimals) for bound in columns["lower_bound"]
+        ],
+    }
+    listed = list(table.columns.items())
+    after = list(table.columns).index("saving_pct") + 1
+    with_ranges = dict([*listed[:after], *ranges.items(), *listed[after:]])
+    return StoredRanking(facts, StoredTable(table.name, table.title, with_ranges), base, designs)
+
+
+def _method_ranks(
+    path: Path, nodes: list[str], methods: list[str], rankings: dict[str, StoredRanking]
+) -> dict[str, dict[str, list[int | None]]]:
+    proven = {name: _proven_pairs(ranking.table) for name, ranking in rankings.items()}
+    totals: dict[tuple[str, str], list[float]] = {(name, method): [] for name in rankings for method in methods}
+    own: dict[tuple[str, str, str, str], float] = {}
+    with reading(path):
+        rows = read_rows(path, nodes)
+        header = next(rows)
+        places = [header.index(column) for column in ("a", "b", "objective", "method", "total")]
+        for row in rows:
+            a, b, name, method, total = (row[place] for place in places)
+            if a is not None and (name, method) in totals:
+                totals[name, method].append(total)
+                if (a, b) in proven[name]:
+                    own[name, method, a, b] = total
+        ranks: dict[str, dict[str, list[int | None]]] = {name: {} for name in rankings}
+        for (name, method), all_totals in totals.items():
+            all_totals.sort()
+            found = [own.get((name, method, *pair)) for pair in proven[name]]
+            ranks[name][method] = [None if total is None else bisect_left(all_totals, total) + 1 for total in found]
+    return ranks
+
+
+def _proven_pairs(table: StoredTable) -> dict[tuple[str, str], None]:
+    """An ordered set."""
+    rows = zip(table.columns["a"], table.columns["b"], table.columns["status"], strict=True)
+    return dict.fromkeys((a, b) for a, b, status in rows if status == "proven")

@@ -1,0 +1,146 @@
+"""The answer in a planner's words. The terminal and the report both show these sentences."""
+
+import decimal
+import math
+from typing import Any
+
+import numpy as np
+
+from spanrank.reports.store.plain_tables import fixed, plain
+from spanrank.results import BASE, Findings, Plan, Ranking, Sweep, Table
+from spanrank.terminal import aligned
+
+UNITS = {"links": " links", "distance": " in link length", "cost": ""}
+SHOWN_PLACES = 10
+
+
+def amount(value: float, ranking: Ranking) -> str:
+    """As in the ranking's file, but without the decimals of a large total. Halves go up, as in the report."""
+    places = 0 if ranking.total[BASE] >= 1e4 else ranking.decimals
+    with decimal.localcontext(rounding=decimal.ROUND_HALF_UP):
+        return f"{decimal.Decimal(fixed(value, ranking.decimals)):z,.{places}f}"
+
+
+def _figure(value: Any) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,g}"
+
+
+def answer(sweep: Sweep, ranking: Ranking) -> str:
+    """Which span, and what it saves."""
+    name = ranking.objective.name
+    if not ranking.rank.any():
+        return f"By {name}, no candidate has a rank: each is unrestorable within the hop limit, or failed."
+    best = int(ranking.order[0])
+    span, saving = " – ".join(sweep.names(best)), ranking.saving(best)
+    if saving <= 0:
+        verb = "pays for itself" if ranking.objective.in_money else "saves anything"
+        sentence = f"By {name}, no candidate {verb}."
+        if saving < 0:
+            sentence += f" The nearest, {span}, adds {amount(-saving, ranking)}{UNITS[name]} to the total."
+        possible = ranking.total[BASE] - np.nanmin(ranking.bound[:BASE])
+        if possible >= 10.0**-ranking.decimals:
+            sentence += f" The bounds leave room for a saving of at most {amount(possible, ranking)}."
+        return sentence
+    ties = int((ranking.rank == 1).sum()) - 1
+    sentence = (
+        f"By {name}, the best span{' found' if ranking.status[best] != 'proven' else ''} is {span}"
+        f"{f' (tied with {ties} more)' if ties else ''}. It saves {amount(saving, ranking)}{UNITS[name]}, "
+        f"{100 * saving / ranking.total[BASE]:.2f}% of the total of {amount(ranking.total[BASE], ranking)}"
+    )
+    if ranking.objective.in_money:
+        sentence += f", {after_building(ranking, best)}"
+    doubt = "" if ranking.surely_pays(best) else " That is within the uncertainty of today's total, and may be nothing."
+    return f"{sentence}.{doubt}"
+
+
+def after_building(ranking: Ranking, position: int) -> str:
+    cost, break_even = ranking.build_cost[position], ranking.break_even(position)
+    return f"after {amount(cost, ranking)} to build it; it breaks even at {amount(break_even, ranking)}"
+
+
+def assurance(ranking: Ranking) -> str:
+    """What is proven, and to what tolerance."""
+    proof = ranking.proof
+    if not ranking.rank.any():
+        return ""
+    if not proof.wanted:
+        return "Nothing is proven, as the proof is turned off: the order is an estimate."
+    if proof.proven == proof.wanted:
+        places = "First place is" if proof.wanted == 1 else f"The first {proof.wanted} places are"
+        margin = amount(proof.gap * ranking.total[ranking.order[0]], ranking)
+        about = f" (about {margin})" if margin.strip("0.") else ""
+        by = f" by more than {100 * proof.gap:g}% of the total{about}" if proof.gap else ""
+        sentence = f"{places} proven: no candidate further down, however it is designed, can do better{by}."
+    else:
+        sentence = f"Only {proof.proven} of the first {proof.wanted} places are proven; the rest are estimates."
+        if proof.gap_left is not None:
+            sentence += f" The gap left is {100 * proof.gap_left:.3g}%, where {100 * proof.gap:g}% was asked for."
+        if proof.stopped:
+            sentence += " The time limit stopped the proof: raise prove.time_limit and run again to go on."
+        if ranking.failures:
+            sentence += " A failed candidate may belong among them."
+    best, others = ranking.order[0], ranking.order[1:]
+    rivals = others[
+        (ranking.rank[others] != 1) & (ranking.bound[others] < ranking.total[best] - 10.0**-ranking.decimals / 2)
+    ]
+    if ranking.status[best] == "proven" and len(rivals):
+        sentence += f" Within that margin {len(rivals)} other(s) could still come first: a smaller prove.gap decides."
+    doubt = ranking.total[BASE] - ranking.bound[BASE]
+    if doubt >= 10.0**-ranking.decimals and amount(doubt, ranking).strip("0."):
+        sentence += f" Today's total may be up to {amount(doubt, ranking)} too high, and every saving with it."
+    return sentence
+
+
+def plan_sentences(plan: Plan) -> str:
+    facts: dict[str, Any] = plan.summary
+    ending = {
+        "spans": "",
+        "budget": " No further span fits the budget.",
+        "nothing pays": " No further span pays.",
+    }
+    if not plan.steps.rows:
+        reason = "no span fits the budget" if facts["ended"] == "budget" else "no span is sure to pay"
+        return f"The plan by {facts['objective']} builds nothing: {reason}."
+    top = "leave a span unrestorable" if facts["top_total"] is None else f"give {_figure(facts['top_total'])}"
+    steps = (
+        "Each choice is proven best, within the gap, given the others"
+        if facts["steps_proven"]
+        else "Some choices are estimates"
+    )
+    return (
+        f"The plan by {facts['objective']} builds {len(plan.steps.rows)} span(s) and takes the total from "
+        f"{_figure(facts['base_total'])} to {_figure(facts['total'])}.{ending[facts['ended']]} The top "
+        f"{len(facts['top_spans'])} of the single ranking, built together, would {top}. "
+        f"{steps}, but the plan as a whole is not proven optimal."
+    )
+
+
+def robustness_sentence(table: Table) -> str:
+    objective, a, b, *_, worst_rank, regret = table.rows[0]
+    if regret is None:
+        return "No candidate has a rank in every scenario."
+    return (
+        f"Across the scenarios, by {objective}, the least regret goes with {a} – {b}: at worst it is in place "
+        f"{worst_rank}, and saves {_figure(regret)} less than that scenario's best."
+    )
+
+
+def closing_summary(findings: Findings) -> str:
+    sweep, parts = findings.sweep, []
+    for ranking in sweep.rankings.values():
+        parts += [f"{answer(sweep, ranking)}\n{assurance(ranking)}".strip(), _leaders(sweep, ranking)]
+    parts += [robustness_sentence(table) for table in findings.extras if table.name == "robustness"]
+    if plan := findings.plan:
+        rows = [plan.steps.columns, *([plain(cell) for cell in row] for row in plan.steps.rows)]
+        parts += [plan_sentences(plan), aligned(rows, (1, 2)) if plan.steps.rows else ""]
+    return "\n\n".join(filter(None, parts))
+
+
+def _leaders(sweep: Sweep, ranking: Ranking) -> str:
+    rows = [["rank", "span", "length", "total", "saving", "status"]]
+    for at in ranking.order[:SHOWN_PLACES].tolist():
+        if not math.isnan(ranking.total[at]):
+            figures = [amount(ranking.total[at], ranking), amount(ranking.saving(at), ranking)]
+            span, length = " – ".join(sweep.names(at)), fixed(sweep.candidates.lengths[at], 1)
+            rows.append([str(ranking.rank[at]), span, length, *figures, ranking.status[at]])
+    return aligned(rows, (1, 5)) if len(rows) > 1 else ""

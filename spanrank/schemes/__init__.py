@@ -1,0 +1,1 @@
+"""Recovery schemes: one network in; a verified design, or a lower bound, out."""

@@ -1,0 +1,1 @@
+"""Bounds and least designs for single cuts, by linear and integer programming."""

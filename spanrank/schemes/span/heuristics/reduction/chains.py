@@ -1,0 +1,128 @@
+"""Spare capacity for one chain (thesis 3.2.5).
+
+Each member needs as much spare as the most working on any other (equation 3-4). So the heaviest member
+sets the spare of all the rest, and the second heaviest sets that of the heaviest. Where either is a reduced
+span, links inside it can lower its working for less than they save. The thesis's four cases are one loop
+here, because lowering a real span has an infinite price.
+"""
+
+import numpy as np
+
+from spanrank.compiled import kernel
+from spanrank.network.model import Ints
+from spanrank.schemes.span.heuristics.reduction.moves import (
+    LOWER,
+    MOST_MOVES,
+    RAISE,
+    STAY,
+    TIE,
+    plan_moves,
+    repeat_move,
+)
+from spanrank.schemes.span.heuristics.reduction.parts import NO_PART, REAL, Parts, update_equivalents
+
+FAR = 1 << 60
+
+
+@kernel
+def size_chain(parts: Parts, tree: Ints, least_working: bool) -> None:
+    """Place the least spare that the chain at the root of `tree` needs.
+
+    Among designs of one price, take the one with the `least_working`, counting the part that is parallel
+    to the chain, or else the one that offers the most spare.
+    """
+    chain = parts[tree[0]]
+    update_equivalents(parts, tree)
+    for moves_made in range(MOST_MOVES):
+        plan_moves(parts, tree)
+        distance = _choose_lowering(parts, tree[0], least_working) or _choose_raising(parts, tree[0])
+        if not distance:
+            break
+        repeat_move(parts, tree, distance, moves_made)
+    # Real spans come last, when the working of the reduced ones has stopped falling.
+    second, child = _second_working(parts, tree[0]), chain.first
+    while child != NO_PART:
+        member = parts[child]
+        if member.kind == REAL:
+            forced = second if member.working == chain.working else chain.working
+            member.spare = max(member.spare, forced, chain.least_spare)
+        child = member.next
+    update_equivalents(parts, tree)
+
+
+@kernel
+def undo_sizing(parts: Parts, tree: Ints) -> None:
+    """Take back every link added since the chain at the root of `tree` was formed (thesis Table 3-8)."""
+    for position in tree:
+        if parts[position].kind == REAL:
+            parts[position].spare = parts[position].earlier_spare
+    update_equivalents(parts, tree)
+
+
+@kernel
+def _second_working(parts: Parts, chain: int) -> int:
+    """The most working in the chain without one heaviest member."""
+    most, second, child = 0, 0, parts[chain].first
+    while child != NO_PART:
+        most, second = max(most, parts[child].working), max(second, min(most, parts[child].working))
+        child = parts[child].next
+    return second
+
+
+@kernel
+def _choose_lowering(parts: Parts, position: int, least_working: bool) -> int:
+    """Set the members' moves to a lowering that pays. Returns how far it may go, or 0 if none does."""
+    chain, second = parts[position], _second_working(parts, position)
+    # The three steps of case (d): the heaviest, the second heaviest, and the heaviest again. The spare
+    # that a lone heaviest member gains counts only in the last, once the second has settled what it needs.
+    for step in range(3):
+        level = second if step == 1 else chain.working
+        gain_counts = step > 0 or second == chain.working
+        price, saved, distance, own_spare, child = 0.0, 0.0, level, FAR, chain.first
+        while child != NO_PART:
+            member = parts[child]
+            forced = second if member.working == chain.working else chain.working
+            short = max(forced, chain.least_spare) - member.spare
+            relief = 1 if forced == level and level > chain.least_spare else 0
+            member.move = LOWER if member.working == level else STAY
+            if member.move:
+                price, own_spare = price + member.lowering, min(own_spare, member.spare)
+                relief += member.lift if gain_counts else 0
+            saved += member.raising * max(0, min(short, relief))
+            if relief and short > 0:
+                distance = min(distance, short)
+            for mark in (member.working, chain.least_spare):
+                if mark < level:
+                    distance = min(distance, level - mark)
+            child = member.next
+        if price * TIE < saved:
+            return distance
+        if step < 2 or price > saved * TIE or price == np.inf:
+            continue
+        # At no cost either way, lowering is a pure gain for as long as the chain's spare rises with it.
+        if own_spare < level:
+            return min(distance, level - own_spare)
+        if least_working and chain.parallel == NO_PART:
+            return distance
+        if least_working:
+            # From here on the chain's spare falls with its working, which burdens the parallel part.
+            parallel = parts[chain.parallel]
+            burden = max(0, parallel.working - (level - 1))
+            return max(0, min(distance, level - parallel.spare - burden))
+    return 0
+
+
+@kernel
+def _choose_raising(parts: Parts, position: int) -> int:
+    """Set the reduced members that lack spare to be raised. Returns how far, or 0 if none lacks any."""
+    chain, second = parts[position], _second_working(parts, position)
+    distance, child = FAR, chain.first
+    while child != NO_PART:
+        member = parts[child]
+        forced = second if member.working == chain.working else chain.working
+        short = max(forced, chain.least_spare) - member.spare
+        member.move = RAISE if member.kind != REAL and short > 0 else STAY
+        if member.move:
+            distance = min(distance, short)
+        child = member.next
+    return 0 if distance == FAR else distance

@@ -1,0 +1,1 @@
+"""The validated config, and the study that it describes."""

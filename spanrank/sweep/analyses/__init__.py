@@ -1,0 +1,1 @@
+"""What a sweep works out: the ranking and its proof, plans, and robustness."""

@@ -1,0 +1,107 @@
+"""Refines the contenders, best first, until the top places are proven. See `docs/proof.md`."""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from spanrank.network.model import Flags, Ints
+from spanrank.results import BASE, Proof
+from spanrank.schemes.span.problem import Objective, within_gap
+from spanrank.schemes.span.settings import MethodSettings
+from spanrank.sweep.analyses.scores import Scores, Standing
+from spanrank.sweep.execution.runner import Runner
+from spanrank.sweep.instance import Base
+from spanrank.sweep.steps import BOUND, CLOSE, Step
+
+# Waves have fixed sizes, so that the result does not depend on the number of workers. The first are
+# small, to find good designs early; the later ones are large enough to keep a cluster busy.
+FIRST_WAVE, WAVE_GROWTH, LARGEST_WAVE = 16, 1.5, 4096
+CLOSING_WAVE = 64
+# Cutoffs are rounded up to powers of this, so that saved work still fits when the leaders change a little.
+CUTOFF_STEP = 1.0005
+
+
+class ProofRules(NamedTuple):
+    top: int
+    gap: float
+    time_limit: float
+
+
+def closing_step(objective: Objective, rules: ProofRules) -> Step:
+    """The time limit runs from now."""
+    return Step(CLOSE, objective, MethodSettings(gap=rules.gap), True, time.time() + rules.time_limit)
+
+
+def prove(runner: Runner, base: Base, scores: Scores, rules: ProofRules, also_close: list[int]) -> bool:
+    """Raise bounds and improve designs until no candidate can upset the top. True if time ran out first."""
+    bound, close = Step(BOUND, scores.objective, keep_design=True), closing_step(scores.objective, rules)
+    # Nothing more can be learnt from the relaxation once it has given a design, nor after `close`.
+    relaxed, closed = np.zeros((2, len(scores.total)), np.bool_)
+    if "lp" in scores.evaluations:
+        relaxed[:] = True
+    tried = {step: np.zeros(len(scores.total)) for step in (bound, close)}
+    stopped = False
+
+    runner.progress.stage(f"Proving the top {rules.top} by {scores.objective.name}", None)
+    # These go out with the first wave, so that no worker waits for them.
+    always = [scores.task(at, close) for at in (BASE, *also_close)]
+    wave = float(FIRST_WAVE)
+    while True:
+        standing = scores.standing()
+        blockers, cutoff = _blockers(standing, scores, rules)
+        step, waiting = bound, blockers[~relaxed[blockers] & (tried[bound][blockers] < cutoff)]
+        if not len(waiting):
+            step, waiting = close, blockers[~closed[blockers] & (tried[close][blockers] < cutoff)]
+        if not always and not len(waiting):
+            return stopped
+        if time.time() >= close.deadline:
+            if not always:
+                return True
+            if standing.ranked:  # else the first wave runs all the same, so that there is a ranking
+                waiting = waiting[:0]
+        chosen = waiting[: int(wave) if step is bound else CLOSING_WAVE].tolist()
+        taken = {task.position for task in always}
+        tasks = [
+            scores.task(at, step, cutoff=_rounded_up(cutoff - scores.build_cost[at]))
+            for at in chosen
+            if at not in taken
+        ]
+        for task, done, result in runner.results(base, always + tasks):
+            scores.record(task.position, done, result)
+            stopped |= "stopped" in result.facts
+            relaxed[task.position] |= result.total is not None
+            closed[task.position] |= done == close and (result.bound or 0) < task.cutoff
+            tried[done][task.position] = cutoff
+        always, wave = [], min(wave * WAVE_GROWTH, LARGEST_WAVE)
+
+
+def _blockers(standing: Standing, scores: Scores, rules: ProofRules) -> tuple[Ints, float]:
+    """The candidates whose bounds leave a top place open, lowest first; and the bound that settles any."""
+    order = standing.order
+    order = order[scores.restorable[order] & ~np.isin(order, list(scores.failures))]
+    if not len(order):
+        return order, math.inf
+    leaders = np.maximum.accumulate(standing.total[order[: rules.top]])
+    to_beat = leaders[np.minimum(np.arange(len(order)), len(leaders) - 1)]
+    blockers = order[~within_gap(to_beat, standing.bound[order], rules.gap)]
+    return blockers[np.argsort(standing.bound[blockers], kind="stable")], leaders[-1] / (1 + rules.gap)
+
+
+def _rounded_up(cutoff: float) -> float:
+    if not 0 < cutoff < math.inf:
+        return max(cutoff, 0.0)
+    return CUTOFF_STEP ** math.ceil(math.log(cutoff, CUTOFF_STEP))
+
+
+def proven_places(standing: Standing, restorable: Flags, rules: ProofRules, stopped: bool) -> tuple[Ints, Proof]:
+    """The candidates in proven places, judged from the final figures alone, and the state of the proof."""
+    wanted = min(rules.top, int(restorable[:BASE].sum()))
+    leaders = standing.order[: min(wanted, standing.ranked)]
+    totals, floors = standing.total[leaders], standing.floors(restorable)[: len(leaders)]
+    proven = leaders[within_gap(totals, floors, rules.gap)]
+    gap_left = None
+    if len(leaders) == wanted and ((floors > 0) | (totals == 0)).all():
+        gap_left = float(np.max(totals[totals > 0] / floors[totals > 0] - 1, initial=0))
+    return proven, Proof(wanted, len(proven), rules.gap, gap_left, stopped)

@@ -1,0 +1,128 @@
+"""Finished work, saved in SQLite under a digest of everything that determined it."""
+
+import contextlib
+import hashlib
+import io
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from spanrank.errors import InputError, RunError
+from spanrank.schemes.span.design import Design
+from spanrank.sweep.instance import Context
+from spanrank.sweep.steps import Result, Step, Task
+
+FORMAT_VERSION = 1
+# Raise this when a change makes any step give other figures: saved ones are then no longer used.
+METHODS_REVISION = 1
+
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE results (
+    step BLOB, a INTEGER, b INTEGER, length REAL, cutoff REAL,
+    working INTEGER, spare INTEGER, total REAL, bound REAL, seconds REAL, facts TEXT, design BLOB,
+    PRIMARY KEY (step, a, b, length, cutoff)
+) WITHOUT ROWID;
+PRAGMA user_version = {FORMAT_VERSION};
+COMMIT;
+"""
+
+
+def context_digest(context: Context) -> str:
+    """Names and coordinates are left out: they change no figure."""
+    network = context.network
+    digest = hashlib.sha256(repr((network.node_count, float(network.demand_unit), context.hop_limit)).encode())
+    arrays = (network.ends, network.lengths, network.demand_ends, network.demand_amounts, network.working)
+    for array in (*arrays, network.installed, context.limits):
+        digest.update(b"none" if array is None else repr(array.shape).encode() + array.tobytes())
+    return digest.hexdigest()
+
+
+def step_digest(context: str, step: Step) -> bytes:
+    return hashlib.sha256(json.dumps([METHODS_REVISION, context, step.identity()]).encode()).digest()[:16]
+
+
+class Checkpoint:
+    """Only the driver opens it. Without a path it lives in memory."""
+
+    def __init__(self, path: Path | None = None, fresh: bool = False) -> None:
+        self.path = path
+        if fresh and path:
+            for stale in (path, path.with_name(path.name + "-journal")):
+                stale.unlink(missing_ok=True)
+        with self._explained():
+            self._database = sqlite3.connect(path or ":memory:")
+            version = self._database.execute("PRAGMA user_version").fetchone()[0]
+            if version == 0:
+                self._database.executescript(_SCHEMA)
+        if version > FORMAT_VERSION:
+            self.close()
+            raise InputError(
+                f"{path}: format version {version} is from a newer spanrank; this one reads {FORMAT_VERSION}. "
+                "Upgrade spanrank, choose another folder with --out, or start over with --fresh."
+            )
+
+    def holds_any(self, step: bytes) -> bool:
+        with self._explained():
+            return bool(self._database.execute("SELECT 1 FROM results WHERE step = ?", (step,)).fetchone())
+
+    def find(self, step: bytes, task: Task) -> Result | None:
+        with self._explained():
+            row = self._database.execute(
+                "SELECT working, spare, total, bound, seconds, facts, design FROM results "
+                "WHERE (step, a, b, length, cutoff) = (?, ?, ?, ?, ?)",
+                _key(step, task),
+            ).fetchone()
+        if row is None:
+            return None
+        working, spare, total, bound, seconds, facts, design = row
+        return Result(working, spare, total, bound, seconds, json.loads(facts or "{}"), design and _unpack(design))
+
+    def save(self, finished: Iterable[tuple[bytes, Task, Result]]) -> None:
+        """All of them, or none."""
+        rows = [
+            (
+                *_key(step, task),
+                *result[:5],
+                json.dumps(result.facts) if result.facts else None,
+                result.design and _pack(result.design),
+            )
+            for step, task, result in finished
+        ]
+        with self._explained(), self._database:
+            self._database.executemany(f"INSERT OR REPLACE INTO results VALUES ({', '.join('?' * 12)})", rows)
+
+    def close(self) -> None:
+        self._database.close()
+
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            raise RunError(
+                f"{self.path}: cannot save work ({error}). If the disk is full, free some space and give the "
+                "same command again: what was saved before is intact."
+            ) from None
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"{self.path}: the checkpoint is damaged ({error}). Start over with --fresh.") from None
+
+
+def _key(step: bytes, task: Task) -> tuple[bytes, int, int, float, float]:
+    return (step, *(task.candidate or (-1, -1, 0.0)), task.cutoff)
+
+
+def _pack(design: Design) -> bytes:
+    buffer = io.BytesIO()
+    for array in design:
+        np.save(buffer, array)
+    return zlib.compress(buffer.getvalue(), 1)
+
+
+def _unpack(packed: bytes) -> Design:
+    buffer = io.BytesIO(zlib.decompress(packed))
+    return Design(np.load(buffer), np.load(buffer))

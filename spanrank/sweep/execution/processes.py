@@ -1,0 +1,106 @@
+"""Worker processes on this machine, through joblib."""
+
+import contextlib
+import os
+import queue
+import threading
+import warnings
+from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor
+
+import joblib
+from joblib.externals.loky import ProcessPoolExecutor
+
+from spanrank.errors import RunError
+from spanrank.sweep.execution import worker
+from spanrank.sweep.execution.worker import Answers, Batch
+from spanrank.sweep.instance import Context
+from spanrank.threads import SINGLE_THREADED
+
+MOST_FAILED_STARTS = 3
+
+
+class Processes:
+    """joblib's shared pool loses every running batch when one worker dies, so each worker has its own."""
+
+    batch_seconds = 0.2
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._all = [_Process() for _ in range(count)]
+        # Last in, first out: a small study keeps to the processes that have started already.
+        self._idle: queue.LifoQueue[_Process] = queue.LifoQueue()
+        for process in self._all:
+            self._idle.put(process)
+
+    def map(self, digest: str, context: Context, batches: Iterable[Batch]) -> Iterator[Answers]:
+        parallel = joblib.Parallel(self.count, backend="threading", return_as="generator_unordered", batch_size=1)
+        yield from quietly(parallel(joblib.delayed(self._run)(digest, context, batch) for batch in batches))
+
+    def close(self) -> None:
+        for process in self._all:
+            process.close()
+
+    def _run(self, digest: str, context: Context, batch: Batch) -> Answers:
+        process = self._idle.get()
+        try:
+            return process.run(digest, context, batch)
+        finally:
+            self._idle.put(process)
+
+
+def quietly(answers: Iterator[Answers]) -> Iterator[Answers]:
+    """joblib's answers, without its warning about unfinished tasks when a run is stopped."""
+    try:
+        for answer in answers:  # noqa: UP028 - `yield from` would close it outside the filter
+            yield answer
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            getattr(answers, "close", lambda: None)()
+
+
+class _Process:
+    """One worker, started when first needed and again after it dies."""
+
+    def __init__(self) -> None:
+        self._executor: ProcessPoolExecutor | None = None
+        self._pid, self._digest, self._failed_starts, self._closed = 0, "", 0, False
+        self._changing = threading.Lock()
+
+    def run(self, digest: str, context: Context, batch: Batch) -> Answers:
+        try:
+            with self._changing:
+                if self._closed:
+                    return []
+                executor = self._executor or self._start()
+            if self._digest != digest:
+                executor.submit(worker.load, digest, context).result()
+                self._digest, self._failed_starts = digest, 0
+            return executor.submit(worker.run_batch, digest, batch).result()
+        except BrokenExecutor as error:
+            self._failed_starts += not self._digest
+            self._stop()
+            if self._failed_starts >= MOST_FAILED_STARTS:
+                raise RunError(f"Worker processes die as they start. Try --jobs 1. {error}") from None
+            return []
+
+    def close(self) -> None:
+        self._closed = True
+        self._stop()
+
+    def _start(self) -> ProcessPoolExecutor:
+        self._executor = ProcessPoolExecutor(
+            1, initializer=worker.attach_to, initargs=(os.getpid(),), env=SINGLE_THREADED
+        )
+        self._pid = self._executor.submit(os.getpid).result()
+        return self._executor
+
+    def _stop(self) -> None:
+        with self._changing:
+            if self._pid:
+                worker.end_worker(self._pid)
+            if self._executor is not None:
+                with contextlib.suppress(OSError):
+                    self._executor.shutdown(kill_workers=True)
+            self._executor, self._pid, self._digest = None, 0, ""

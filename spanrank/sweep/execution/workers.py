@@ -1,0 +1,56 @@
+"""Where batches run: in this process, or in several on this machine."""
+
+import os
+from collections.abc import Iterable, Iterator
+from typing import Protocol
+
+from spanrank.sweep.execution.worker import Answers, Batch
+from spanrank.sweep.instance import Context
+from spanrank.sweep.steps import Evaluator
+
+# What batch systems call a job's share of a machine: Slurm, PBS, Torque, SGE and LSF.
+_ALLOWANCES = ("SLURM_CPUS_PER_TASK", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
+
+
+class Workers(Protocol):
+    count: int
+    batch_seconds: float  # long enough to hide the cost of sending a batch
+
+    def map(self, digest: str, context: Context, batches: Iterable[Batch]) -> Iterator[Answers]:
+        """Answers as they finish, in any order. A batch whose worker died has none."""
+        ...
+
+    def close(self) -> None: ...
+
+
+class InProcess:
+    count, batch_seconds = 1, 0.2
+
+    def __init__(self) -> None:
+        self._loaded: tuple[str, Evaluator] | None = None
+
+    def map(self, digest: str, context: Context, batches: Iterable[Batch]) -> Iterator[Answers]:
+        if self._loaded is None or self._loaded[0] != digest:
+            self._loaded = digest, Evaluator(context)
+        for batch in batches:
+            yield [(task, self._loaded[1].run(task)) for task in batch]
+
+    def close(self) -> None:
+        self._loaded = None
+
+
+def local_workers(jobs: int | None) -> Workers:
+    jobs = jobs or allowed_cores()
+    if jobs == 1:
+        return InProcess()
+    from spanrank.sweep.execution.processes import Processes
+
+    return Processes(jobs)
+
+
+def allowed_cores() -> int:
+    """The cores this process may use. joblib knows affinity and container quotas, but not batch jobs."""
+    import joblib
+
+    allowances = [int(value) for name in _ALLOWANCES if (value := os.environ.get(name, "")).isdecimal()]
+    return max(1, min([joblib.cpu_count(), *allowances]))

@@ -1,0 +1,188 @@
+"""A real Dask scheduler and workers, on loopback."""
+
+import contextlib
+import ipaddress
+import json
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from spanrank.commands.cluster import job_queue
+from spanrank.study.config import Cluster
+from tests.studies import (
+    RING,
+    command,
+    environment,
+    finished,
+    ranking_bytes,
+    record_of,
+    rows_of,
+    start,
+    write_config,
+)
+from tests.sweep.execution.disturbed import STUDY, until, wait_for_line, wait_for_saving
+
+LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+class Dask:
+    def __init__(self, folder, stack):
+        self.folder, self.stack = folder, stack
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("dask_scheduler", "--port", "0", "--scheduler-file", file)
+        until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def worker(self, *options, site=""):
+        """A worker in a folder of its own. `site` is code that it runs as it starts."""
+        home = self.folder / f"worker{time.monotonic_ns()}"
+        home.mkdir()
+        (home / "sitecustomize.py").write_text(site)
+        return self._start("dask_worker", self.address, "--nthreads", "1", *(options or ["--no-nanny"]), home=home)
+
+    def _start(self, program, *arguments, home=None):
+        line = [sys.executable, "-m", f"distributed.cli.{program}", *map(str, arguments), *LOCAL]
+        home = home or self.folder
+        process = subprocess.Popen(line, cwd=home, env=environment(home), stderr=subprocess.DEVNULL)
+        self.stack.callback(end, process)
+        return process
+
+
+def end(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        for one in [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]:
+            one.kill()
+    process.wait()
+
+
+@pytest.fixture
+def dask(tmp_path):
+    with contextlib.ExitStack() as stack:
+        yield Dask(tmp_path, stack)
+
+
+@pytest.fixture(scope="module")
+def local(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("local")
+    assert command("run", write_config(folder, STUDY), "--out", folder, "--jobs", 1).returncode == 0
+    return folder
+
+
+def test_workers_that_come_late_and_die_give_the_same_bytes_as_a_local_run(dask, local, tmp_path):
+    driver = start("run", local / "study.yaml", "--out", tmp_path / "out", "--scheduler", dask.address)
+    wait_for_line(driver, "Waiting for a Dask worker")
+    time.sleep(15)  # longer than joblib's Dask backend waits
+    first = dask.worker()
+    wait_for_saving(tmp_path / "out")
+    first.kill()
+    wait_for_line(driver, "Waiting for a Dask worker")
+    dask.worker(), dask.worker()
+    assert finished(driver).returncode == 0
+    assert ranking_bytes(tmp_path / "out") == ranking_bytes(local)
+    assert record_of(tmp_path / "out")["work"]["computed"] == record_of(local)["work"]["computed"]
+
+
+def test_a_lost_scheduler_ends_the_run_and_a_local_run_goes_on(dask, local, tmp_path):
+    dask.worker()
+    driver = start("run", local / "study.yaml", "--out", tmp_path / "out", "--scheduler", dask.address,
+                   env=environment(DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="3s"))  # fmt: skip
+    wait_for_line(driver, "Evaluating")
+    wait_for_saving(tmp_path / "out")
+    dask.scheduler.kill()
+    lost = finished(driver, 60)
+    assert (lost.returncode, "scheduler is lost" in lost.stderr) == (1, True)
+    assert command("run", local / "study.yaml", "--out", tmp_path / "out", "--jobs", 1).returncode == 0
+    assert record_of(tmp_path / "out")["work"]["reused"] > 0
+    assert ranking_bytes(tmp_path / "out") == ranking_bytes(local)
+
+
+def test_a_version_mismatch_is_a_clear_error(dask, tmp_path):
+    dask.worker(site="import spanrank; spanrank.__version__ = '0.0.1'")
+    run = command("run", write_config(tmp_path, RING), "--out", tmp_path / "out", "--scheduler", dask.address)
+    assert run.returncode == 1
+    assert "spanrank 0.0.1 where the driver has" in run.stderr
+
+
+def test_a_batch_that_dask_gives_up_on_is_retried(local, tmp_path, monkeypatch):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    config = write_config(tmp_path, RING, plan={"spans": 2})
+    assert command("plan", config, "--out", tmp_path / "alone", "--jobs", 1).returncode == 0
+    with contextlib.ExitStack() as stack:
+        dask = Dask(tmp_path, stack)
+        dying = dask.worker(
+            site="import os, spanrank.sweep.execution.worker as w; w.run_batch = lambda *_: os._exit(9)"
+        )
+        driver = start("plan", config, "--out", tmp_path / "out", "--scheduler", dask.address)
+        dying.wait(60)
+        dask.worker()
+        assert finished(driver).returncode == 0
+    assert ranking_bytes(tmp_path / "out") == ranking_bytes(tmp_path / "alone")
+    assert rows_of(tmp_path / "out/plan.csv") == rows_of(tmp_path / "alone/plan.csv") != []
+
+
+# Stands in for a batch queue: it runs the job script at once, on this machine.
+QSUB = '#!/bin/sh\ncp "$1" "$1.kept"\nsetsid bash "$1.kept" >/dev/null 2>&1 &\necho $!\n'
+QDEL = '#!/bin/sh\nfor job; do :; done\nkill -- "-$job" 2>/dev/null || true\n'
+
+
+@pytest.mark.parametrize("encrypted", [False, True])
+def test_a_generated_job_script_runs_and_everything_listens_on_loopback(local, tmp_path, encrypted):
+    for name, script in {"qsub": QSUB, "qdel": QDEL}.items():
+        (tmp_path / name).write_text(script)
+        (tmp_path / name).chmod(0o755)
+    env = environment(TMPDIR=str(tmp_path), **(tls_settings(tmp_path) if encrypted else {}))
+    env["PATH"] = f"{tmp_path}:{env['PATH']}"
+    config = write_config(tmp_path, STUDY, cluster={"kind": "pbs"})
+    driver = start("run", config, "--out", tmp_path / "out", env=env, cwd=tmp_path)
+    wait_for_line(driver, "Dask workers: 1")
+    script = next(tmp_path.glob("*.kept"))
+    job = next(one for one in psutil.process_iter(["cmdline"]) if str(script) in (one.info["cmdline"] or ()))
+    processes = [psutil.Process(driver.pid), job, *job.children(recursive=True)]
+    listening = [link.laddr.ip for one in processes for link in one.net_connections() if link.status == "LISTEN"]
+    assert finished(driver).returncode == 0
+    assert len(listening) >= 2
+    assert all(ipaddress.ip_address(address).is_loopback for address in listening)
+    assert ("tls://127.0.0.1" in script.read_text()) == encrypted
+    assert ranking_bytes(tmp_path / "out") == ranking_bytes(local)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_stop_while_jobs_are_queued_exits_130_and_cancels_them(tmp_path, stop):
+    for name, script in {"qsub": "echo 4711", "qdel": f'echo "$@" > {tmp_path}/cancelled'}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    env = environment()
+    env["PATH"] = f"{tmp_path}:{env['PATH']}"
+    driver = start("run", write_config(tmp_path, RING, cluster={"kind": "pbs"}), env=env, cwd=tmp_path)
+    wait_for_line(driver, "Evaluating")
+    driver.send_signal(stop)
+    assert finished(driver, 30).returncode == 130
+    assert (tmp_path / "cancelled").read_text().split() == ["4711"]
+
+
+def tls_settings(folder):
+    if not shutil.which("openssl"):
+        pytest.skip("openssl is needed to make a certificate")
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=spanrank -keyout key.pem -out cert.pem"
+    subprocess.run(request.split(), cwd=folder, check=True, capture_output=True)
+    prefix = "DASK_DISTRIBUTED__COMM__"
+    settings = {f"{prefix}REQUIRE_ENCRYPTION": "True", f"{prefix}TLS__CA_FILE": str(folder / "cert.pem")}
+    for role in ("SCHEDULER", "WORKER", "CLIENT"):
+        settings[f"{prefix}TLS__{role}__CERT"] = str(folder / "cert.pem")
+        settings[f"{prefix}TLS__{role}__KEY"] = str(folder / "key.pem")
+    return settings
+
+
+@pytest.mark.parametrize(
+    ("kind", "directive"), [("slurm", "#SBATCH -p night"), ("pbs", "#PBS -q night"), ("sge", "#$ -q night")]
+)
+def test_each_queue_gets_its_directives_and_single_threaded_workers(kind, directive):
+    with job_queue(Cluster(kind=kind, cores=4, queue="night", account="fibre")) as queue:
+        script = queue.job_script()
+    for wanted in (directive, "fibre", "--nthreads 1", "--nworkers 4", "export OMP_NUM_THREADS=1"):
+        assert wanted in script
