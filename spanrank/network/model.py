@@ -1,6 +1,7 @@
 """The network as arrays: nodes and spans are positions, and names are only carried along."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,16 +14,25 @@ Flags = NDArray[np.bool_]
 SHORTEST_LENGTH = 0.001
 
 
+class Risk(NamedTuple):
+    """Spans that can be cut together: a duct, a bridge, a flood plain."""
+
+    name: str
+    spans: tuple[int, ...]  # rising
+    length: float | None = None  # of the shared stretch
+    courses: tuple[Floats, ...] = ()  # of the shared stretch, where a GIS gave the routes
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes, undirected spans and undirected demands. Arrays are C-ordered int64 or float64."""
+    """Nodes, two-way spans and demands. Arrays are C-ordered int64 or float64."""
 
     names: tuple[str, ...]
     coordinates: Floats  # (nodes, 2): x and y, or longitude and latitude; NaN where unknown
     geographic: bool
     ends: Ints  # (spans, 2)
     lengths: Floats
-    # One row per pair, the lower node first, in rising order; every amount is above zero.
+    # One row per pair, in rising order, and the lower node first unless `directed`; every amount is above zero.
     demand_ends: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
     demand_amounts: Floats = field(default_factory=lambda: np.empty(0))
     demand_unit: float = 1.0
@@ -31,6 +41,13 @@ class Network:
     spare: Ints | None = None
     installed: Ints | None = None
     node_weights: Floats | None = None  # for the gravity model
+    directed: bool = False  # a demand flows from its first node to its second only
+    metric: Floats | None = None  # what routes minimise, where that is not length; above zero
+    risks: tuple[Risk, ...] = ()
+    span_ids: tuple[str, ...] | None = None  # "" for a span without one
+    junctions: Flags | None = None  # nodes that carry traffic, but have no demand and no generated candidates
+    # Each span's real course from its first end to its second, as (vertices, 2) longitudes and latitudes.
+    courses: tuple[Floats | None, ...] | None = None
 
     @property
     def node_count(self) -> int:
@@ -40,12 +57,25 @@ class Network:
     def span_count(self) -> int:
         return len(self.lengths)
 
+    @property
+    def weights(self) -> Floats:
+        """Each span's routing metric."""
+        return self.lengths if self.metric is None else self.metric
+
+    def span_label(self, span: int) -> str:
+        """A span as messages name it."""
+        given = self.span_ids[span] if self.span_ids else ""
+        return " – ".join(self.span_names(span)) + (f" ({given})" if given else "")
+
     def span_names(self, span: int) -> tuple[str, str]:
+        """The names of a span's two ends."""
         a, b = self.ends[span]
         return self.names[a], self.names[b]
 
-    def with_span(self, a: int, b: int, length: float) -> "Network":
-        """This network with one more span, last and with no links on it yet."""
+    def with_span(
+        self, a: int, b: int, length: float, metric: float | None = None, risks: tuple[str, ...] = ()
+    ) -> "Network":
+        """This network with one more span, last and with no links on it yet. It joins the named `risks`."""
 
         def extended(links: Ints | None) -> Ints | None:
             return None if links is None else np.append(links, 0)
@@ -57,4 +87,15 @@ class Network:
             working=extended(self.working),
             spare=extended(self.spare),
             installed=extended(self.installed),
+            metric=None if self.metric is None else np.append(self.metric, length if metric is None else metric),
+            risks=self._joined(risks) if risks else self.risks,
+            span_ids=self.span_ids and (*self.span_ids, ""),
+            courses=self.courses and (*self.courses, None),
         )
+
+    def _joined(self, names: tuple[str, ...]) -> tuple[Risk, ...]:
+        groups = {risk.name: risk for risk in self.risks}
+        for name in names:
+            group = groups.get(name, Risk(name, ()))
+            groups[name] = group._replace(spans=(*group.spans, self.span_count))
+        return tuple(groups.values())

@@ -15,12 +15,12 @@ from spanrank.readers.assembly.lengths import settle_lengths
 from spanrank.readers.assembly.validation import build_network
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.yaml_file import read_yaml
-from spanrank.readers.options import InputOptions
+from spanrank.readers.options import InputOptions, Wanted
 from spanrank.readers.reading import Reading, TooManyProblems
 from spanrank.readers.sources import load_demands, load_draft, load_grid
 from spanrank.readers.tables import columns
 
-__all__ = ["InputOptions", "read_candidates", "read_demands", "read_network", "read_yaml"]
+__all__ = ["InputOptions", "Wanted", "read_candidates", "read_demands", "read_network", "read_yaml"]
 
 
 def read_network(
@@ -31,6 +31,7 @@ def read_network(
     origin: str,
     options: InputOptions,
     warnings: list[str],
+    wanted: Wanted = Wanted(),
     routable: bool = True,
 ) -> Network:
     """The network that a config's `network` and `demands` describe. With `demands` None, the file's own.
@@ -41,7 +42,7 @@ def read_network(
     model = demand_model(demands, place)
     if model and model.weight:
         options = options.model_copy(update={"columns": {**options.columns, "weight": model.weight}})
-    with _reading(folder, origin, options, warnings) as reading:
+    with _reading(folder, origin, options, warnings, wanted) as reading:
         reading.needs_weights = bool(model and model.gravity)
         draft = load_draft(source, reading)
         network = build_network(draft, reading)
@@ -62,11 +63,18 @@ def read_network(
 
 
 def read_demands(
-    source: Any, network: Network, *, folder: Path, origin: str, options: InputOptions, warnings: list[str]
+    source: Any,
+    network: Network,
+    *,
+    folder: Path,
+    origin: str,
+    options: InputOptions,
+    warnings: list[str],
+    wanted: Wanted = Wanted(),
 ) -> Network:
     """`network` with other demands."""
     place = f"{origin}: demands"
-    with _reading(folder, origin, options, warnings) as reading:
+    with _reading(folder, origin, options, warnings, wanted) as reading:
         if model := demand_model(source, place):
             if model.weight:
                 raise InputError(f"{place}: name the column of weights in input.columns.weight instead.")
@@ -79,18 +87,27 @@ def read_demands(
 
 
 def read_candidates(
-    source: Any, network: Network, *, folder: Path, origin: str, options: InputOptions, warnings: list[str]
+    source: Any,
+    network: Network,
+    *,
+    folder: Path,
+    origin: str,
+    options: InputOptions,
+    warnings: list[str],
+    wanted: Wanted = Wanted(),
 ) -> Candidates:
     """The candidates in a config's `candidates.list`, with NaN for lengths and costs that it omits."""
-    with _reading(folder, origin, options, warnings) as reading:
+    with _reading(folder, origin, options, warnings, wanted) as reading:
         grid = load_grid(source, columns.CANDIDATES, (), f"{origin}: candidates.list", reading)
         return candidates_from(grid, network, reading)
 
 
 @contextmanager
-def _reading(folder: Path, origin: str, options: InputOptions, warnings: list[str]) -> Iterator[Reading]:
+def _reading(
+    folder: Path, origin: str, options: InputOptions, warnings: list[str], wanted: Wanted
+) -> Iterator[Reading]:
     """Ends by raising every problem found, the one that stopped the work included."""
-    reading = Reading(folder, origin, options, warnings)
+    reading = Reading(folder, origin, options, warnings, wanted)
     try:
         with reading.collecting():
             yield reading

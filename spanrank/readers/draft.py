@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from spanrank.network.model import Floats
+
 Point = tuple[float, float]  # x and y, or longitude and latitude
 
 
@@ -13,6 +15,7 @@ class Node(NamedTuple):
     name: str
     point: Point | None = None
     weight: float | None = None
+    junction: bool = False
 
 
 class Span(NamedTuple):
@@ -23,6 +26,12 @@ class Span(NamedTuple):
     working: int | None = None
     spare: int | None = None
     installed: int | None = None
+    id: str | None = None
+    metric: float | None = None
+    risks: tuple[str, ...] = ()
+    state: str | None = None  # in the file's own words, such as "Planned"
+    installed_gbps: float | None = None  # where the file gives capacity as a bit rate, not in links
+    course: Floats | None = None  # longitudes and latitudes, from `a` to `b`
 
 
 class Demand(NamedTuple):
@@ -43,6 +52,7 @@ class Draft:
     demands: Callable[[], list[Demand]] = list
     # Columns or attributes of the spans that were not used, in case one of them is the length.
     unused: list[str] = field(default_factory=list)
+    risk_lengths: dict[str, float] = field(default_factory=dict)  # of the groups that the spans name
 
     def names(self) -> set[str]:
         return {node.name for node in self.nodes or ()} | {end for s in self.spans for end in (s.a, s.b)}

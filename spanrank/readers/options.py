@@ -1,6 +1,6 @@
 """Settings that say how to read a study's files."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
@@ -29,6 +29,16 @@ def _estimate_or_length(value: Any) -> Any:
     raise ValueError(f"{value!r} is not 'refuse', 'estimate' or a length above zero")
 
 
+class Wanted(NamedTuple):
+    """What the rest of the config asks of the input."""
+
+    metric: str = "length"  # "length", "hops", or a column of the spans
+    directed: bool = False
+    risks: bool = False  # whether `failures` has them
+    risk_source: Any = None  # the config's `risks`: a TABLE, or "routes"
+    demand_unit: float = 1
+
+
 class InputOptions(BaseModel):
     """The config's `input:` section. `docs/input.md` describes every key."""
 
@@ -44,6 +54,10 @@ class InputOptions(BaseModel):
     missing_lengths: Annotated[Literal["refuse", "estimate"] | float, BeforeValidator(_estimate_or_length)] = "refuse"
     keep_largest_component: bool = False
     layer: str | None = None
+    snap: Annotated[float, Field(ge=0, le=1000)] = 0.5  # km
+    duct_width: Annotated[float, Field(gt=0, le=10_000)] = 50  # m
+    duct_length: Annotated[float, Field(gt=0, le=10_000)] = 1  # km
+    junctions: bool = True
 
     @model_validator(mode="before")
     @classmethod

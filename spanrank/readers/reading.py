@@ -1,12 +1,12 @@
 """What every step of one read shares: the settings, and the problems and warnings so far."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from spanrank.errors import InputError
-from spanrank.readers.options import InputOptions
+from spanrank.readers.options import InputOptions, Wanted
 from spanrank.readers.tables.grid import Grid
 
 MOST_PROBLEMS = 30
@@ -22,6 +22,7 @@ class Reading:
     origin: str
     options: InputOptions
     warnings: list[str]
+    wanted: Wanted = field(default_factory=Wanted)
     needs_weights: bool = False
     problems: list[str] = field(default_factory=list)
     opened: dict[Path, list[Grid] | str] = field(default_factory=dict)  # one workbook serves several tables
@@ -52,19 +53,3 @@ class Reading:
         except InputError as error:
             for text in error.args:
                 self.problem(text)
-
-
-def shown(value: object) -> str:
-    """A value as a message quotes it."""
-    text = repr(value)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
-def some(items: Iterable[str], most: int = 5) -> str:
-    """The first few items, and how many are left out."""
-    listed = list(items)
-    return ", ".join(listed[:most]) + (f" and {len(listed) - most} more" if len(listed) > most else "")
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

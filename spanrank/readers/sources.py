@@ -13,12 +13,13 @@ from spanrank.readers.formats.inline import inline_grid
 from spanrank.readers.formats.node_link import read_networkx
 from spanrank.readers.formats.text import locate
 from spanrank.readers.formats.topohub_data import PREFIX, read_topohub
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.records import demand_records, draft_from_grids
 from spanrank.readers.tables.sheets import named_sheet, required_sheet
+from spanrank.wording import shown
 
 
 def load_draft(source: Any, reading: Reading) -> Draft:

@@ -6,10 +6,11 @@ from spanrank.network.candidates import Candidates
 from spanrank.network.model import SHORTEST_LENGTH, Network
 from spanrank.readers import limits
 from spanrank.readers.assembly.names import NodeIndex
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.table import Table
+from spanrank.wording import shown, some
 
 
 def candidates_from(grid: Grid, network: Network, reading: Reading) -> Candidates:

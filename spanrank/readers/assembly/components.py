@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from spanrank.network.model import Ints, Network
-from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.reading import Reading
+from spanrank.wording import counted, shown, some
 
 
 def component_labels(network: Network) -> Ints:

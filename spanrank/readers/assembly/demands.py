@@ -13,9 +13,10 @@ from spanrank.network.model import Network
 from spanrank.readers import limits
 from spanrank.readers.assembly.names import NodeIndex
 from spanrank.readers.draft import Demand
-from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import as_cell
 from spanrank.readers.tables.numbers import parse_number
+from spanrank.wording import counted, shown, some
 
 # Wide enough for sums to be exact, so that the order of the rows cannot matter.
 _EXACT = Context(prec=1200)

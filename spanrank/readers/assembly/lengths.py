@@ -7,7 +7,8 @@ import numpy as np
 from spanrank.network.geometry import distances, median_route_factor, straight_lines
 from spanrank.network.model import SHORTEST_LENGTH, Flags, Floats, Network
 from spanrank.readers.draft import Draft
-from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.reading import Reading
+from spanrank.wording import counted, shown, some
 
 
 def settle_lengths(network: Network, draft: Draft, reading: Reading) -> Network:

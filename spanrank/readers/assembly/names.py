@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
+from spanrank.wording import shown
 
 
 class NodeIndex:

@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from spanrank.readers.draft import Draft, Span
-from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.reading import Reading
+from spanrank.wording import counted, shown, some
 
 
 def all_have_reverses(links: list[Span]) -> bool:

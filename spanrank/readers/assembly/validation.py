@@ -10,8 +10,9 @@ from spanrank.readers import limits
 from spanrank.readers.assembly.names import NodeIndex
 from spanrank.readers.assembly.pairing import all_have_reverses, pair_up
 from spanrank.readers.draft import Draft, Node, Span
-from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.columns import squeezed
+from spanrank.wording import counted, shown, some
 
 
 def build_network(draft: Draft, reading: Reading) -> Network:

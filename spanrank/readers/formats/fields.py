@@ -8,9 +8,10 @@ from typing import Any
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Point
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import as_cell
 from spanrank.readers.tables.numbers import parse_number
+from spanrank.wording import shown
 
 
 def quantity(value: Any, what: str, place: str, reading: Reading, most: float, least: float = 0) -> Decimal:

@@ -9,11 +9,12 @@ from spanrank.errors import InputError
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.text import decode, read_bytes
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.records import draft_from_grids
 from spanrank.readers.tables.sheets import draft_from_sheets
+from spanrank.wording import shown
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")

@@ -11,7 +11,8 @@ from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.graphs import AttributeGraph, draft_from_graph
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
+from spanrank.wording import shown
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")

@@ -11,8 +11,9 @@ from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Draft, Node, Span
 from spanrank.readers.formats.fields import member, objects, point, quantity
 from spanrank.readers.formats.graphs import node_id
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.columns import KM_PER_UNIT
+from spanrank.wording import shown, some
 
 Element = Mapping[str, Any]
 _SITES = ("Roadm", "Transceiver")

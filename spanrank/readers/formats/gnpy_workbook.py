@@ -7,7 +7,7 @@ from decimal import Decimal
 from spanrank.readers import limits
 from spanrank.readers.assembly.pairing import span_list
 from spanrank.readers.draft import Demand, Draft, Span
-from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import spelled
 from spanrank.readers.tables.columns import squeezed
@@ -15,6 +15,7 @@ from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.header import TITLE_ROWS
 from spanrank.readers.tables.records import demand_records, node_records
 from spanrank.readers.tables.table import Table
+from spanrank.wording import counted, shown, some
 
 DEFAULT_KM = 80
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.reading import shown
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Cell, as_cell
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.grid import Grid, Row, filled
+from spanrank.wording import shown
 
 
 def inline_grid(source: Any, kind: Kind, place: str) -> Grid:

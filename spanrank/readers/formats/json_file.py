@@ -5,7 +5,7 @@ from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.reading import shown
+from spanrank.wording import shown
 
 
 def parse_json(text: str, place: str) -> Any:

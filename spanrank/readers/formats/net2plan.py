@@ -8,8 +8,9 @@ from spanrank.readers import limits
 from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Demand, Draft, Node, Span
 from spanrank.readers.formats.fields import point, quantity
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import clean
+from spanrank.wording import shown, some
 
 
 def read_net2plan(root: Element, place: str, reading: Reading) -> Draft:

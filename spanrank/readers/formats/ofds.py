@@ -14,8 +14,9 @@ from spanrank.readers.assembly.pairing import pair_up_some
 from spanrank.readers.draft import Draft, Node, Point, Span
 from spanrank.readers.formats.fields import member, objects, point, quantity
 from spanrank.readers.formats.graphs import node_id
-from spanrank.readers.reading import Reading, counted, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.columns import KM_PER_UNIT
+from spanrank.wording import counted, shown, some
 
 Record = Mapping[str, Any]
 _NOT_BUILT = ("proposed", "planned", "underConstruction", "decommissioned")

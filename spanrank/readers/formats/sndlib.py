@@ -9,8 +9,9 @@ from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Demand, Draft, Node, Span
 from spanrank.readers.formats.fields import point, quantity
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import clean
+from spanrank.wording import shown
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element

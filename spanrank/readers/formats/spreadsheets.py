@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.reading import shown
 from spanrank.readers.tables.grid import Grid, Sheet, filled
+from spanrank.wording import shown
 
 _LAST_ROW = 2**20
 

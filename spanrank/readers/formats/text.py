@@ -9,7 +9,7 @@ from pathlib import Path
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
-from spanrank.readers.reading import shown, some
+from spanrank.wording import shown, some
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (

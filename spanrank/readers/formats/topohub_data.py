@@ -6,7 +6,8 @@ from pathlib import Path
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.node_link import read_node_link
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
+from spanrank.wording import shown
 
 PREFIX = "topohub:"
 _MISSING_DEMANDS = ("sndlib/ta1", "sndlib/ta2", "sndlib/zib54")

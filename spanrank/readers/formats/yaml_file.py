@@ -9,7 +9,7 @@ import yaml
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.formats.text import decode, read_bytes
-from spanrank.readers.reading import shown
+from spanrank.wording import shown
 
 _UNSET = ("null", "Null", "NULL", "~")
 _DECLARED_ENCODING = re.compile(rb"^[^#\n]*\bencoding:\s*[\"']?([\w-]+)", re.MULTILINE)

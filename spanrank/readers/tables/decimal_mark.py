@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from spanrank.readers.reading import Reading, shown
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import Cell
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.numbers import marks_shown
+from spanrank.wording import shown
 
 
 def decimal_mark(

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Sequence
 from typing import cast
 
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import Cell, spelled
 from spanrank.readers.tables.columns import Kind, match_columns
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.numbers import parse_number
+from spanrank.wording import shown, some
 
 TITLE_ROWS = 50
 NAME_FIELDS = ("name", "a", "b")

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from spanrank.readers import limits
 from spanrank.readers.draft import Demand
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import Cell, spelled
 from spanrank.readers.tables.columns import squeezed
 from spanrank.readers.tables.decimal_mark import decimal_mark
@@ -13,6 +13,7 @@ from spanrank.readers.tables.grid import Grid, filled
 from spanrank.readers.tables.header import TITLE_ROWS, is_number
 from spanrank.readers.tables.numbers import parse_number
 from spanrank.readers.tables.table import TOTALS, is_comment
+from spanrank.wording import shown, some
 
 _NO_DEMAND = ("", "-", "–", "—")
 

@@ -9,12 +9,13 @@ from decimal import Decimal
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Demand, Draft, Node, Span
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.header import find_header
 from spanrank.readers.tables.matrix import find_matrix, read_matrix
 from spanrank.readers.tables.table import Table
+from spanrank.wording import shown, some
 
 
 def draft_from_grids(nodes: Grid | None, spans: Grid, reading: Reading) -> Draft:

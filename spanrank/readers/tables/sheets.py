@@ -4,13 +4,14 @@ from collections.abc import Collection
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers.draft import Demand, Draft
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind, squeezed
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.header import find_header, header_columns
 from spanrank.readers.tables.matrix import find_matrix
 from spanrank.readers.tables.records import demand_records, draft_from_grids
+from spanrank.wording import shown, some
 
 # "Candidate links" are candidates, and "Site traffic" is demand.
 _BY_PRECEDENCE = (columns.CANDIDATES, columns.DEMANDS, columns.SPANS, columns.NODES)

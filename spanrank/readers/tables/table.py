@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.reading import Reading, shown, some
+from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Cell, Unusable, spelled
 from spanrank.readers.tables.columns import Kind
@@ -13,6 +13,7 @@ from spanrank.readers.tables.decimal_mark import decimal_mark
 from spanrank.readers.tables.grid import Grid, Row, filled
 from spanrank.readers.tables.header import NAME_FIELDS, fields_in, find_header, is_number, no_header, with_units
 from spanrank.readers.tables.numbers import NOT_GIVEN, parse_angle, parse_number, split_unit
+from spanrank.wording import shown, some
 
 TOTALS = frozenset(("total", "totals", "sum", "grandtotal", "subtotal"))
 
