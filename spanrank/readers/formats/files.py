@@ -54,7 +54,7 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
     """`companion` is the file of nodes that goes with a GeoJSON file of spans."""
     content, place = open_file(path, reading), str(path)
     if not isinstance(content, str):
-        from spanrank.readers.formats.gnpy_workbook import is_gnpy_workbook, read_gnpy_workbook
+        from spanrank.readers.formats.tools.gnpy_workbook import is_gnpy_workbook, read_gnpy_workbook
 
         return (read_gnpy_workbook if is_gnpy_workbook(content) else draft_from_sheets)(content, place, reading)
     match text_format(path, content):
@@ -63,18 +63,19 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
         case "json":
             return _read_json(path, companion, reading)
         case "sndlib":
-            from spanrank.readers.formats.sndlib import read_native
+            from spanrank.readers.formats.tools.sndlib import read_native
 
             return read_native(content, place, reading)
         case "gml":
-            from spanrank.readers.formats.gml import read_gml
+            from spanrank.readers.formats.tools.gml import read_gml
 
             return read_gml(content, place, reading)
     return draft_from_grids(None, read_delimited(content, columns.SPANS, place), reading)
 
 
 def _read_xml(text: str, place: str, reading: Reading) -> Draft:
-    from spanrank.readers.formats import graphml, net2plan, sndlib, xml_file
+    from spanrank.readers.formats import xml_file
+    from spanrank.readers.formats.tools import graphml, net2plan, sndlib
 
     if re.search(r"<(html|table|Workbook)\b", text[:2000], re.IGNORECASE):
         raise InputError(f"{place}: this is a web page or an XML spreadsheet. Save it as .xlsx or CSV.")
@@ -98,7 +99,8 @@ def _json(path: Path, reading: Reading) -> Mapping[str, Any]:
 
 
 def _read_json(path: Path, companion: Path | None, reading: Reading) -> Draft:
-    from spanrank.readers.formats import gnpy_json, node_link, ofds
+    from spanrank.readers.formats import node_link
+    from spanrank.readers.formats.tools import gnpy_json, ofds
 
     document, place = _json(path, reading), str(path)
     document = document.get("gnpy-network-topology:topology") or document
@@ -122,7 +124,7 @@ def _read_json(path: Path, companion: Path | None, reading: Reading) -> Draft:
 def _features(document: Mapping[str, Any], path: Path, companion: Path | None, reading: Reading) -> list[Any]:
     """OFDS publishes nodes.geojson beside spans.geojson, and either name finds the other."""
     from spanrank.readers.formats.fields import objects
-    from spanrank.readers.formats.ofds import is_span
+    from spanrank.readers.formats.tools.ofds import is_span
 
     features = objects(document["features"], "features", str(path))
     if companion is None and len({is_span(feature) for feature in features}) == 1:

@@ -35,8 +35,8 @@ def read_workbook(content: bytes, place: str) -> list[Grid]:
 
 
 def _sheets(content: bytes, place: str) -> Iterator[Sheet]:
-    from spanrank.readers.formats.excel import xls_sheets, xlsx_sheets
-    from spanrank.readers.formats.ods import ods_sheets
+    from spanrank.readers.formats.spreadsheets.excel import xls_sheets, xlsx_sheets
+    from spanrank.readers.formats.spreadsheets.ods import ods_sheets
 
     if not content.startswith(b"PK"):
         return xls_sheets(content)
