@@ -12,15 +12,16 @@ from spanrank.readers.assembly.candidate_list import candidates_from
 from spanrank.readers.assembly.components import settle_components, stranded_demands
 from spanrank.readers.assembly.demands import demand_model, with_demands, with_model
 from spanrank.readers.assembly.lengths import settle_lengths
+from spanrank.readers.assembly.risk_groups import check_risks
 from spanrank.readers.assembly.validation import build_network
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.yaml_file import read_yaml
-from spanrank.readers.options import InputOptions, Wanted
+from spanrank.readers.options import InputOptions, Periods, Wanted
 from spanrank.readers.reading import Reading, TooManyProblems
-from spanrank.readers.sources import load_demands, load_draft, load_grid
+from spanrank.readers.sources import load_demands, load_draft, load_grid, load_memberships
 from spanrank.readers.tables import columns
 
-__all__ = ["InputOptions", "Wanted", "read_candidates", "read_demands", "read_network", "read_yaml"]
+__all__ = ["InputOptions", "Periods", "Wanted", "read_candidates", "read_demands", "read_network", "read_yaml"]
 
 
 def read_network(
@@ -32,6 +33,7 @@ def read_network(
     options: InputOptions,
     warnings: list[str],
     wanted: Wanted = Wanted(),
+    notes: list[str] | None = None,
     routable: bool = True,
 ) -> Network:
     """The network that a config's `network` and `demands` describe. With `demands` None, the file's own.
@@ -42,10 +44,13 @@ def read_network(
     model = demand_model(demands, place)
     if model and model.weight:
         options = options.model_copy(update={"columns": {**options.columns, "weight": model.weight}})
-    with _reading(folder, origin, options, warnings, wanted) as reading:
+    with _reading(folder, origin, options, warnings, wanted, notes) as reading:
         reading.needs_weights = bool(model and model.gravity)
         draft = load_draft(source, reading)
-        network = build_network(draft, reading)
+        memberships = []
+        with reading.collecting():
+            memberships = load_memberships(draft.names(), reading)
+        network = build_network(draft, memberships, reading)
         if model is None and network.names:
             with reading.collecting():
                 if demands is None:
@@ -59,6 +64,7 @@ def read_network(
             network = with_model(network, model, place, reading)
         _check_demands(network, place, reading, asked_for=demands is not None, routable=routable)
         _check_working(network, draft, reading)
+        check_risks(network, draft.place, reading)
     return network
 
 
@@ -71,10 +77,11 @@ def read_demands(
     options: InputOptions,
     warnings: list[str],
     wanted: Wanted = Wanted(),
+    notes: list[str] | None = None,
 ) -> Network:
     """`network` with other demands."""
     place = f"{origin}: demands"
-    with _reading(folder, origin, options, warnings, wanted) as reading:
+    with _reading(folder, origin, options, warnings, wanted, notes) as reading:
         if model := demand_model(source, place):
             if model.weight:
                 raise InputError(f"{place}: name the column of weights in input.columns.weight instead.")
@@ -95,19 +102,20 @@ def read_candidates(
     options: InputOptions,
     warnings: list[str],
     wanted: Wanted = Wanted(),
+    notes: list[str] | None = None,
 ) -> Candidates:
     """The candidates in a config's `candidates.list`, with NaN for lengths and costs that it omits."""
-    with _reading(folder, origin, options, warnings, wanted) as reading:
+    with _reading(folder, origin, options, warnings, wanted, notes) as reading:
         grid = load_grid(source, columns.CANDIDATES, (), f"{origin}: candidates.list", reading)
         return candidates_from(grid, network, reading)
 
 
 @contextmanager
 def _reading(
-    folder: Path, origin: str, options: InputOptions, warnings: list[str], wanted: Wanted
+    folder: Path, origin: str, options: InputOptions, warnings: list[str], wanted: Wanted, notes: list[str] | None
 ) -> Iterator[Reading]:
     """Ends by raising every problem found, the one that stopped the work included."""
-    reading = Reading(folder, origin, options, warnings, wanted)
+    reading = Reading(folder, origin, options, warnings, wanted, [] if notes is None else notes)
     try:
         with reading.collecting():
             yield reading

@@ -32,6 +32,18 @@ class Span(NamedTuple):
     state: str | None = None  # in the file's own words, such as "Planned"
     installed_gbps: float | None = None  # where the file gives capacity as a bit rate, not in links
     course: Floats | None = None  # longitudes and latitudes, from `a` to `b`
+    reverse_id: str | None = None  # of the opposite link, once two one-way links are paired
+
+
+class Membership(NamedTuple):
+    """A row of the risks table. It names a span by its ends, its id or both, or gives only the group's length."""
+
+    place: str
+    risk: str
+    a: str | None
+    b: str | None
+    span: str | None
+    length: float | None
 
 
 class Demand(NamedTuple):

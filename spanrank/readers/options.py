@@ -1,5 +1,6 @@
 """Settings that say how to read a study's files."""
 
+from datetime import date
 from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -7,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 ColumnName = Literal[
     "name", "lat", "lon", "x", "y", "weight",
     "a", "b", "length", "working", "spare", "installed", "amount", "build_cost",
+    "id", "risks", "risk", "span", "junction", "state", "quantity", "unit",
 ]  # fmt: skip
 
 
@@ -29,6 +31,10 @@ def _estimate_or_length(value: Any) -> Any:
     raise ValueError(f"{value!r} is not 'refuse', 'estimate' or a length above zero")
 
 
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int | float | date) and not isinstance(value, bool) else value
+
+
 class Wanted(NamedTuple):
     """What the rest of the config asks of the input."""
 
@@ -37,6 +43,20 @@ class Wanted(NamedTuple):
     risks: bool = False  # whether `failures` has them
     risk_source: Any = None  # the config's `risks`: a TABLE, or "routes"
     demand_unit: float = 1
+
+    @property
+    def metric_column(self) -> str | None:
+        """The column that holds the metric, if one does."""
+        return None if self.metric in ("length", "hops") else self.metric
+
+
+class Periods(BaseModel):
+    """How to read demands that are given by period: `take` is one period, or peak, p95 or mean."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    column: Annotated[str, BeforeValidator(_as_text), Field(min_length=1)] | None = None
+    take: Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
 
 
 class InputOptions(BaseModel):
@@ -58,6 +78,7 @@ class InputOptions(BaseModel):
     duct_width: Annotated[float, Field(gt=0, le=10_000)] = 50  # m
     duct_length: Annotated[float, Field(gt=0, le=10_000)] = 1  # km
     junctions: bool = True
+    periods: Periods | None = None
 
     @model_validator(mode="before")
     @classmethod

@@ -23,6 +23,7 @@ class Reading:
     options: InputOptions
     warnings: list[str]
     wanted: Wanted = field(default_factory=Wanted)
+    notes: list[str] = field(default_factory=list)
     needs_weights: bool = False
     problems: list[str] = field(default_factory=list)
     opened: dict[Path, list[Grid] | str] = field(default_factory=dict)  # one workbook serves several tables
@@ -35,9 +36,24 @@ class Reading:
             raise TooManyProblems(*self.problems, f"Stopped after {MOST_PROBLEMS} problems. There are more.")
         self.problems.append(text)
 
+    def faulted(self, place: str) -> bool:
+        """Whether a problem has been noted at this place already."""
+        return any(text.startswith(f"{place}:") for text in self.problems)
+
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def note(self, text: str) -> None:
+        """Record how something was read. Only `spanrank check` shows it."""
+        if text not in self.notes:
+            self.notes.append(text)
+
+    @property
+    def chosen_columns(self) -> dict[str, str]:
+        """The headers that the config names, by field."""
+        chosen = {str(name): header for name, header in self.options.columns.items()}
+        return chosen | ({"metric": self.wanted.metric} if self.wanted.metric_column else {})
 
     def stop_on_problems(self) -> None:
         if self.problems:

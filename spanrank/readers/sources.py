@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from spanrank.errors import InputError, did_you_mean
-from spanrank.readers.draft import Demand, Draft
+from spanrank.readers.draft import Demand, Draft, Membership
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.files import open_file, read_network_file, text_format
 from spanrank.readers.formats.inline import inline_grid
@@ -17,7 +17,7 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.grid import Grid
-from spanrank.readers.tables.records import demand_records, draft_from_grids
+from spanrank.readers.tables.records import demand_records, draft_from_grids, membership_records
 from spanrank.readers.tables.sheets import named_sheet, required_sheet
 from spanrank.wording import shown
 
@@ -60,6 +60,16 @@ def load_demands(source: Any, names: Collection[str], place: str, reading: Readi
         return read_network_file(path, reading).demands(), str(path)
     grid = load_grid(source, columns.DEMANDS, names, place, reading)
     return demand_records(grid, names, reading), grid.place
+
+
+def load_memberships(names: Collection[str], reading: Reading) -> list[Membership]:
+    """The rows of the config's `risks`, if it is a table and the study plans for risks."""
+    source, place = reading.wanted.risk_source, f"{reading.origin}: risks"
+    if source is not None and not reading.wanted.risks:
+        reading.warn(f"{place} is not used. Add risks to failures to plan for them.")
+    if source is None or not reading.wanted.risks or (isinstance(source, str) and source == "routes"):
+        return []
+    return membership_records(load_grid(source, columns.RISKS, names, place, reading), names, reading)
 
 
 def load_grid(source: Any, kind: Kind, names: Collection[str], place: str, reading: Reading) -> Grid:

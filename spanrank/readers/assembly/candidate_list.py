@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spanrank.errors import did_you_mean
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import SHORTEST_LENGTH, Network
 from spanrank.readers import limits
@@ -9,6 +10,7 @@ from spanrank.readers.assembly.names import NodeIndex
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.grid import Grid
+from spanrank.readers.tables.records import metrics, risk_lists
 from spanrank.readers.tables.table import Table
 from spanrank.wording import shown, some
 
@@ -35,6 +37,15 @@ def candidates_from(grid: Grid, network: Network, reading: Reading) -> Candidate
             reading.problem(f"{label} has no length, and an end has no coordinates. Give its length.")
         elif length == 0:
             reading.warn(f"{label} has a length of zero, which is read as {SHORTEST_LENGTH}.")
+    weights, risks = metrics(table), risk_lists(table)
+    groups = {risk.name for risk in network.risks}
+    for place, weight, names in zip(table.places, weights, risks, strict=True):
+        if weight is not None and weight <= 0:
+            reading.problem(f"{place}: {reading.wanted.metric} is {weight}. Give a number above zero.")
+        for name in sorted(set(names) - groups):
+            groups.add(name)
+            advice = did_you_mean(name, (risk.name for risk in network.risks))
+            reading.warn(f"{place}: no span of the network is in the risk group {shown(name)}.{advice}")
     if not table.rows:
         reading.problem(f"{grid.place}: there are no candidates. List some, or remove candidates.list.")
     if "length" not in table and table.unused():
@@ -42,7 +53,13 @@ def candidates_from(grid: Grid, network: Network, reading: Reading) -> Candidate
             f"{grid.place}: found no lengths, so they are estimated. If "
             f"{some(map(shown, table.unused()), 8)} holds them, name it in input.columns.length."
         )
-    elif grid.keyed and table.unused():
+    elif grid.keyed and table.unused() and not table.extras:
         reading.warn(f"{grid.place}: {some(map(shown, table.unused()))} is not one of a, b, length and build_cost.")
     reading.stop_on_problems()
-    return Candidates(np.array(ends, np.int64), np.array(lengths, np.float64), np.array(costs, np.float64))
+    return Candidates(
+        np.array(ends, np.int64),
+        np.array(lengths, np.float64),
+        np.array(costs, np.float64),
+        np.array(weights, np.float64) if any(weights) else None,
+        tuple(risks) if any(risks) else None,
+    )

@@ -1,6 +1,7 @@
 """Networks that come in several pieces."""
 
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -52,6 +53,8 @@ def settle_components(network: Network, place: str, reading: Reading) -> Network
         lost += f" that total {network.demand_amounts[~demands].sum():g}"
     reading.warn(f"{pieces} Only the largest is kept, which leaves out {lost}.")
     position = np.cumsum(kept, dtype=np.int64) - 1
+    moved = (np.cumsum(spans) - 1).tolist()
+    risks = [risk._replace(spans=tuple(moved[at] for at in risk.spans if spans[at])) for risk in network.risks]
     return replace(
         network,
         names=tuple(name for name, keep in zip(network.names, kept, strict=True) if keep),
@@ -64,6 +67,11 @@ def settle_components(network: Network, place: str, reading: Reading) -> Network
         spare=None if network.spare is None else network.spare[spans],
         installed=None if network.installed is None else network.installed[spans],
         node_weights=None if network.node_weights is None else network.node_weights[kept],
+        metric=None if network.metric is None else network.metric[spans],
+        span_ids=network.span_ids and tuple(compress(network.span_ids, spans)),
+        courses=network.courses and tuple(compress(network.courses, spans)),
+        junctions=None if network.junctions is None else network.junctions[kept],
+        risks=tuple(risk for risk in risks if risk.spans),
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from spanrank.errors import InputError, did_you_mean
-from spanrank.network.model import Network
+from spanrank.network.model import Floats, Ints, Network
 from spanrank.readers import limits
 from spanrank.readers.assembly.names import NodeIndex
 from spanrank.readers.draft import Demand
@@ -40,7 +40,7 @@ def with_demands(network: Network, rows: list[Demand], place: str, reading: Read
     combine = _EXACT.add if reading.options.both_directions == "add" else _EXACT.max
     totals: dict[tuple[int, int], Decimal] = {}
     for (a, b), amount in directed.items():
-        pair = (a, b) if a < b else (b, a)
+        pair = (a, b) if a < b or reading.wanted.directed else (b, a)
         totals[pair] = combine(totals[pair], amount) if pair in totals else amount
     if local:
         reading.warn(f"{place}: a demand from a node to itself needs no span, and was dropped: {some(local)}.")
@@ -52,8 +52,14 @@ def with_demands(network: Network, rows: list[Demand], place: str, reading: Read
             outcome = "they are added. To count only the larger, set input.both_directions to larger."
         reading.warn(f"{place}: both directions are given for {counted(both, 'pair')}, and {outcome}")
     pairs = sorted(pair for pair, amount in totals.items() if float(amount) > 0)
+    if network.junctions is not None and (
+        served := sorted({n for pair in pairs for n in pair if network.junctions[n]})
+    ):
+        listed = some(shown(network.names[node]) for node in served)
+        reading.warn(f"{place}: a junction should have no demand, but those of {listed} are carried all the same.")
     return replace(
         network,
+        directed=reading.wanted.directed,
         demand_ends=np.array(pairs, np.int64).reshape(-1, 2),
         demand_amounts=np.array([float(totals[pair]) for pair in pairs], np.float64),
     )
@@ -89,23 +95,34 @@ def demand_model(source: Any, place: str) -> DemandModel | None:
 
 
 def with_model(network: Network, model: DemandModel, place: str, reading: Reading) -> Network:
-    nodes = network.node_count
-    limits.refuse_above(nodes * (nodes - 1) // 2, limits.DEMANDS, "demands", place)
-    pairs = np.column_stack(np.triu_indices(nodes, 1)).astype(np.int64)
+    """`network` with the model's demands between all its nodes but the junctions."""
+    sites = np.arange(network.node_count) if network.junctions is None else np.flatnonzero(~network.junctions)
+    directions = 2 if reading.wanted.directed else 1
+    limits.refuse_above(directions * len(sites) * (len(sites) - 1) // 2, limits.DEMANDS, "demands", place)
+    pairs, amounts = _modelled(network, sites, model, place, reading)
+    if reading.wanted.directed:
+        pairs, amounts = np.concatenate((pairs, pairs[:, ::-1])), np.tile(amounts, 2)
+        order = np.lexsort(pairs.T[::-1])
+        pairs, amounts = pairs[order], amounts[order]
+    return replace(network, directed=reading.wanted.directed, demand_ends=pairs, demand_amounts=amounts)
+
+
+def _modelled(network: Network, sites: Ints, model: DemandModel, place: str, reading: Reading) -> tuple[Ints, Floats]:
+    pairs = sites[np.column_stack(np.triu_indices(len(sites), 1))].astype(np.int64)
     if not model.gravity:
         reading.warn(f"{place} are uniform, 1 between every pair of nodes, and not measured traffic.")
-        return replace(network, demand_ends=pairs, demand_amounts=np.ones(len(pairs)))
+        return pairs, np.ones(len(pairs))
     weights = network.node_weights
-    if weights is None or (weights > 0).sum() < 2:
+    if weights is None or (weights[sites] > 0).sum() < 2:
         column = shown(model.weight) if model.weight else "'weight' or 'population'"
         raise InputError(
             f"{place}: the gravity model needs a weight above zero for two nodes or more. "
             f"Give the nodes a column {column}, or name yours in demands: {{gravity: {{weight: ...}}}}."
         )
-    if blank := [shown(network.names[node]) for node in np.flatnonzero(np.isnan(weights))]:
+    if blank := [shown(network.names[node]) for node in sites[np.isnan(weights[sites])]]:
         reading.warn(f"{place}: there is no weight, and so no demand, for {some(blank)}.")
     products = (weights / np.nanmax(weights))[pairs].prod(axis=1)
     pairs, products = pairs[products > 0], products[products > 0]
     total = model.total or len(pairs)
     reading.warn(f"{place} are a gravity model that totals {total:g}, and not measured traffic.")
-    return replace(network, demand_ends=pairs, demand_amounts=total * products / math.fsum(products))
+    return pairs, total * products / math.fsum(products)

@@ -9,13 +9,14 @@ from spanrank.network.model import Floats, Ints, Network
 from spanrank.readers import limits
 from spanrank.readers.assembly.names import NodeIndex
 from spanrank.readers.assembly.pairing import all_have_reverses, pair_up
-from spanrank.readers.draft import Draft, Node, Span
+from spanrank.readers.assembly.risk_groups import with_risks
+from spanrank.readers.draft import Draft, Membership, Node, Span
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables.columns import squeezed
 from spanrank.wording import counted, shown, some
 
 
-def build_network(draft: Draft, reading: Reading) -> Network:
+def build_network(draft: Draft, memberships: list[Membership], reading: Reading) -> Network:
     """Nodes and spans, with NaN for lengths not given. Faults are noted in `reading`, not raised."""
     nodes = _nodes_of(draft, reading)
     limits.refuse_above(len(nodes), limits.NODES, "nodes", draft.place)
@@ -27,7 +28,8 @@ def build_network(draft: Draft, reading: Reading) -> Network:
         reading.problem(f"{draft.place}: there are no spans.")
     geographic = _is_geographic(draft, nodes, reading)
     weights = [node.weight for node in nodes]
-    return Network(
+    junctions = np.array([node.junction and reading.options.junctions for node in nodes], np.bool_)
+    network = Network(
         names=names,
         coordinates=_coordinates(nodes, geographic, draft.place, reading),
         geographic=geographic,
@@ -37,7 +39,26 @@ def build_network(draft: Draft, reading: Reading) -> Network:
         spare=_links(spans, "spare"),
         installed=_links(spans, "installed"),
         node_weights=None if weights.count(None) == len(weights) else np.array(weights, np.float64),
+        directed=reading.wanted.directed,
+        metric=_metric(spans, draft.place, reading),
+        span_ids=tuple(span.id or "" for span in spans) if any(span.id for span in spans) else None,
+        junctions=junctions if junctions.any() else None,
+        courses=tuple(span.course for span in spans) if any(span.course is not None for span in spans) else None,
     )
+    return with_risks(network, spans, draft, memberships, reading)
+
+
+def _metric(spans: list[Span], place: str, reading: Reading) -> Floats | None:
+    column = reading.wanted.metric_column
+    if column is None:
+        return np.ones(len(spans)) if reading.wanted.metric == "hops" else None
+    if all(span.metric is None for span in spans) and not reading.problems:
+        reading.problem(f"{place}: routing.metric is {shown(column)}, but no span has it. Use length or hops.")
+    for span in spans if any(span.metric is not None for span in spans) else ():
+        if (span.metric is None or span.metric <= 0) and not reading.faulted(span.place):
+            value = "empty" if span.metric is None else f"{span.metric:g}"
+            reading.problem(f"{span.place}: {column} is {value}. Routes go by it, so give a number above zero.")
+    return np.array([span.metric for span in spans], np.float64)
 
 
 def _nodes_of(draft: Draft, reading: Reading) -> list[Node]:

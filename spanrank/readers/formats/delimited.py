@@ -12,7 +12,7 @@ from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import clean
 from spanrank.readers.tables.grid import Grid, Row
 
-_KINDS = (columns.NODES, columns.SPANS, columns.DEMANDS)
+_KINDS = (columns.NODES, columns.SPANS, columns.DEMANDS, columns.RISKS)
 _SEPARATORS = ",;\t| "
 _OTHER_LINES = 10_000
 _FILLED_LINE = re.compile(r"\w.*")
@@ -65,7 +65,7 @@ def _separator(lines: list[str]) -> str:
         rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True), []) for line in lines]
         widths = Counter(len(row) for row in rows if len(row) > 1)
         worded = [row for row in rows if len(row) > 1 and not any(cell.isdigit() for cell in row)][:12]
-        known = max((len(columns.match_columns(row, kind, {})) for row in worded for kind in _KINDS), default=0)
+        known = max((len(columns.match_columns(row, kind.fields, {})) for row in worded for kind in _KINDS), default=0)
         return known if known > 1 else 0, max(widths.values(), default=0)
 
     merits = {separator: merit(separator) for separator in _SEPARATORS[:-1]}

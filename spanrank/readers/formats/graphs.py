@@ -94,6 +94,6 @@ def _with_position(attributes: Attributes) -> Attributes:
 def _fields(attributes: Attributes, kind: Kind, reading: Reading) -> dict[str, Any]:
     """The attributes that hold numbers spanrank uses."""
     keys = list(attributes)
-    found = match_columns(keys, kind, {str(field): name for field, name in reading.options.columns.items()})
+    found = match_columns(keys, kind.fields + kind.extras, reading.chosen_columns)
     numeric = [at for field in found.keys() - {"name", "a", "b"} for at in found[field]]
     return {keys[at]: attributes[keys[at]] for at in sorted(numeric)}

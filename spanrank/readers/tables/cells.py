@@ -16,6 +16,13 @@ class Unusable:
         return self.description
 
 
+@dataclass(frozen=True, repr=False)
+class Listed(Unusable):
+    """A list, which only a column of risk groups can use."""
+
+    items: tuple["Cell", ...]
+
+
 class Padded(int):
     """A number that its sheet shows with leading zeros, which belong to it when it is a name."""
 
@@ -52,6 +59,8 @@ def as_cell(value: object) -> Cell:
         # A float32's text is the number that was meant; its value has a tail of noise.
         number = float(str(value) if hasattr(value, "dtype") else value)
         return "" if number != number else number
+    if isinstance(value, list | set | frozenset):
+        return Listed(f"{value!r:.60}", tuple(as_cell(item) for item in value if not isinstance(item, list)))
     return Unusable(f"{value!r:.60}")
 
 

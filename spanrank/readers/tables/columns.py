@@ -55,6 +55,18 @@ NAMES = {
         "units quantity circuits channels wavelengths lambdas load rate"
     ),
     "build_cost": _names("buildcost cost price capex"),
+    "metric": [],  # only ever the column that routing.metric names
+    "id": _names("id spanid linkid cableid edgeid spanname linkname cablename span link name"),
+    "span": _names("span spanid linkid cableid edgeid link cable spanname linkname"),
+    "risk": _names(
+        "risk riskgroup riskname riskid srlg srlgid srlgname srg sharedrisk sharedriskgroup sharedrisklinkgroup "
+        "risks group groupname duct ductid conduit"
+    ),
+    "risks": _names(
+        "risks risk riskgroups riskgroup srlgs srlg srlgids srlgid srgs srg sharedrisks sharedrisk sharedriskgroups "
+        "sharedriskgroup sharedrisklinkgroups sharedrisklinkgroup"
+    ),
+    "junction": _names("junction isjunction"),
 }
 _RANKS = {field: {name: rank for rank, name in enumerate(names)} for field, names in NAMES.items()}
 _LENGTH = re.compile(
@@ -74,6 +86,7 @@ class Kind:
     positional: int
     titles: tuple[str, ...]  # what its sheet or file is called
     most_rows: int
+    extras: tuple[str, ...] = ()  # fields that play no part in finding the header
 
 
 NODES = Kind(
@@ -83,26 +96,30 @@ NODES = Kind(
     3,
     ("node", "site", "location", "cities"),
     limits.NODES,
+    ("junction",),
 )
 SPANS = Kind(
     "spans",
-    ("a", "b", "length", "working", "spare", "installed"),
+    ("a", "b", "length", "working", "spare", "installed", "metric"),
     ("a", "b"),
     3,
     ("span", "link", "edge", "cable", "fibre", "fiber"),
     limits.SPANS,
+    ("id", "risks"),
 )
 DEMANDS = Kind(
     "demands", ("a", "b", "amount"), ("a", "b", "amount"), 3, ("demand", "traffic", "matrix"), limits.DEMANDS
 )
 CANDIDATES = Kind(
     "candidates",
-    ("a", "b", "length", "build_cost"),
+    ("a", "b", "length", "build_cost", "metric"),
     ("a", "b"),
     4,
     ("candidate", "proposed"),
     limits.CANDIDATES,
+    ("risks",),
 )
+RISKS = Kind("risks", ("risk", "a", "b", "length", "span"), ("risk",), 4, ("risk", "srlg", "srg"), limits.DEMANDS)
 
 
 def squeezed(header: str) -> str:
@@ -137,17 +154,18 @@ def _rank(header: str, field: str) -> int | None:
     return None
 
 
-def match_columns(headers: Sequence[object], kind: Kind, chosen: Mapping[str, str]) -> dict[str, list[int]]:
+def match_columns(headers: Sequence[object], fields: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
     """For each field, the columns that could hold it, best first. `chosen` overrules the usual names."""
     texts = {at: text for at, text in enumerate(headers) if isinstance(text, str) and 0 < len(text) < 200}
     found = {}
-    for field in kind.fields:
+    for field in fields:
         if field in chosen:
             wanted = squeezed(chosen[field])
-            if columns := [at for at, text in texts.items() if squeezed(text) == wanted]:
+            columns = [at for at, text in texts.items() if squeezed(text) == wanted]
+            if columns := columns or [at for at, text in texts.items() if squeezed(_REMARK.sub("", text)) == wanted]:
                 found[field] = columns
     taken = {at for columns in found.values() for at in columns}
-    for field in kind.fields:
+    for field in fields:
         ranked = [(_rank(text, field), at) for at, text in texts.items() if at not in taken]
         if field not in found and (fitting := sorted(pair for pair in ranked if pair[0] is not None)):
             found[field] = [at for _, at in fitting]

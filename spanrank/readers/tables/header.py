@@ -1,7 +1,6 @@
 """Finding a table's header among title rows, and telling it from data."""
 
 from collections.abc import Collection, Sequence
-from typing import cast
 
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import Cell, spelled
@@ -11,11 +10,11 @@ from spanrank.readers.tables.numbers import parse_number
 from spanrank.wording import shown, some
 
 TITLE_ROWS = 50
-NAME_FIELDS = ("name", "a", "b")
+NAME_FIELDS = ("name", "a", "b", "risk", "span")
 
 
 def fields_in(cells: Sequence[Cell], kind: Kind, reading: Reading) -> dict[str, list[int]]:
-    return match_columns(list(map(spelled, cells)), kind, cast(dict[str, str], reading.options.columns))
+    return match_columns(list(map(spelled, cells)), kind.fields, reading.chosen_columns)
 
 
 def is_number(cell: Cell) -> bool:

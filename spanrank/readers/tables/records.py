@@ -6,14 +6,16 @@ from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 
-from spanrank.errors import InputError
+from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
-from spanrank.readers.draft import Demand, Draft, Node, Span
+from spanrank.readers.draft import Demand, Draft, Membership, Node, Span
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import Listed, spelled
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.header import find_header
 from spanrank.readers.tables.matrix import find_matrix, read_matrix
+from spanrank.readers.tables.numbers import NOT_GIVEN
 from spanrank.readers.tables.table import Table
 from spanrank.wording import shown, some
 
@@ -68,12 +70,13 @@ def node_records(table: Table, names: list[str | None]) -> tuple[list[Node], boo
             _warn_if_degrees(xs, ys, table)
     sound = len(reading.problems) == faults
     nodes = []
-    for row, name, x, y, weight in zip(table.places, names, xs, ys, _weights(table), strict=True):
+    junctions = [(text or "").casefold() in ("true", "yes", "y", "1", "x") for text in table.texts("junction")]
+    for row, name, x, y, weight, junction in zip(table.places, names, xs, ys, _weights(table), junctions, strict=True):
         if (x is None) != (y is None) and sound:
             reading.problem(f"{row}: {shown(name)} has only one of {' and '.join(axes)}. Give both or none.")
         if name is not None:
             point = None if x is None or y is None else (float(x), float(y))
-            nodes.append(Node(row, name, point, _float(weight)))
+            nodes.append(Node(row, name, point, _float(weight), junction))
     return nodes, geographic
 
 
@@ -102,11 +105,57 @@ def span_records(table: Table) -> list[Span]:
     starts, stops = table.names("a"), table.names("b")
     lengths = table.numbers("length", limits.LENGTH)
     links = [_whole_numbers(table, field) for field in ("working", "spare", "installed")]
+    others = zip(*links, table.texts("id"), map(_float, metrics(table)), risk_lists(table), strict=True)
+    if (wanted := table.reading.wanted.metric_column) and "metric" not in table:
+        advice = (
+            did_you_mean(wanted, table.header)
+            or f" Use length, hops or one of {some(map(shown, table.header[2:]), 8)}."
+        )
+        raise InputError(f"{table.grid.place}: routing.metric is {shown(wanted)}, but there is no such column.{advice}")
     return [
-        Span(place, a, b, _float(length), *counts)
-        for place, a, b, length, *counts in zip(table.places, starts, stops, lengths, *links, strict=True)
+        Span(place, a, b, _float(length), *rest)
+        for place, a, b, length, rest in zip(table.places, starts, stops, lengths, others, strict=True)
         if a is not None and b is not None
     ]
+
+
+def metrics(table: Table) -> list[Decimal | None]:
+    """The column that routing.metric names."""
+    return table.numbers("metric", limits.AMOUNT, signed=True)
+
+
+def risk_lists(table: Table) -> list[tuple[str, ...]]:
+    """The groups that each row joins."""
+    found = table.extras.get("risks", [])
+    lists = []
+    for _, *cells in zip(table.rows, *map(table.cells, found), strict=True):
+        items = [item for cell in cells for item in (cell.items if isinstance(cell, Listed) else (cell,))]
+        names = {name.strip() for item in items for name in spelled(item).split(";")}
+        lists.append(tuple(sorted(name for name in names if name.casefold() not in NOT_GIVEN)))
+    if not table.reading.wanted.risks and any(lists):
+        header = shown(table.header[found[0]])
+        table.reading.warn(
+            f"{table.grid.place}: the column {header} is not used. Add risks to failures to plan for them."
+        )
+        return [()] * len(lists)
+    return lists
+
+
+def membership_records(grid: Grid, names: Collection[str], reading: Reading) -> list[Membership]:
+    """The rows of a risks table."""
+    table = Table(grid, columns.RISKS, reading, names)
+    for end in {"a", "b"} & table.found.keys():
+        table.prefer(end, names)
+    lengths = map(_float, table.numbers("length", limits.LENGTH))
+    rows = []
+    for place, risk, a, b, span, length in zip(
+        table.places, table.names("risk"), *map(table.texts, ("a", "b", "span")), lengths, strict=True
+    ):
+        if (a is None) != (b is None) or (not a and not span and length is None):
+            reading.problem(f"{place}: the row names no span. Give both its ends as a and b, or its id as span.")
+        elif risk is not None:
+            rows.append(Membership(place, risk, a, b, span, length))
+    return rows
 
 
 def _whole_numbers(table: Table, field: str) -> list[int | None]:

@@ -14,7 +14,7 @@ from spanrank.readers.tables.records import demand_records, draft_from_grids
 from spanrank.wording import shown, some
 
 # "Candidate links" are candidates, and "Site traffic" is demand.
-_BY_PRECEDENCE = (columns.CANDIDATES, columns.DEMANDS, columns.SPANS, columns.NODES)
+_BY_PRECEDENCE = (columns.RISKS, columns.CANDIDATES, columns.DEMANDS, columns.SPANS, columns.NODES)
 
 
 def kind_by_title(title: str) -> Kind | None:

@@ -42,6 +42,13 @@ class Table:
         self.rows = [row for row in body if self._is_data(row, kind, known)]
         limits.refuse_above(len(self.rows), kind.most_rows, kind.noun, grid.place)
         self.places = [grid.at(number) for number, _ in self.rows]
+        free = [name if name in self.unused() else "" for name in self.header]
+        self.extras = columns.match_columns(free, kind.extras, reading.chosen_columns)
+
+    def texts(self, field: str) -> list[str | None]:
+        """An optional column as text, with None for an empty cell."""
+        found = self.found.get(field) or self.extras.get(field)
+        return [text or None for text in self.spelled(found[0])] if found else [None] * len(self.rows)
 
     def __contains__(self, field: str) -> bool:
         return field in self.found
