@@ -15,13 +15,22 @@ from spanrank.readers.assembly.lengths import settle_lengths
 from spanrank.readers.assembly.risk_groups import check_risks
 from spanrank.readers.assembly.validation import build_network
 from spanrank.readers.draft import Draft
-from spanrank.readers.formats.yaml_file import read_yaml
+from spanrank.readers.formats.yaml_file import read_yaml, refuse_other_tools
 from spanrank.readers.options import InputOptions, Periods, Wanted
 from spanrank.readers.reading import Reading, TooManyProblems
 from spanrank.readers.sources import load_demands, load_draft, load_grid, load_memberships
 from spanrank.readers.tables import columns
 
-__all__ = ["InputOptions", "Periods", "Wanted", "read_candidates", "read_demands", "read_network", "read_yaml"]
+__all__ = [
+    "InputOptions",
+    "Periods",
+    "Wanted",
+    "read_candidates",
+    "read_demands",
+    "read_network",
+    "read_yaml",
+    "refuse_other_tools",
+]
 
 
 def read_network(
@@ -103,6 +112,7 @@ def read_candidates(
     warnings: list[str],
     wanted: Wanted = Wanted(),
     notes: list[str] | None = None,
+    network_source: Any = None,
 ) -> Candidates:
     """The candidates in a config's `candidates.list`, with NaN for lengths and costs that it omits."""
     with _reading(folder, origin, options, warnings, wanted, notes) as reading:

@@ -32,6 +32,10 @@ class Span(NamedTuple):
     state: str | None = None  # in the file's own words, such as "Planned"
     installed_gbps: float | None = None  # where the file gives capacity as a bit rate, not in links
     course: Floats | None = None  # longitudes and latitudes, from `a` to `b`
+    build_cost: float | None = None  # of a candidate
+    working_gbps: float | None = None
+    spare_gbps: float | None = None
+    one_way: bool = False  # in formats where each link says so for itself
     reverse_id: str | None = None  # of the opposite link, once two one-way links are paired
 
 

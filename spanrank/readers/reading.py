@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 
 from spanrank.errors import InputError
@@ -25,6 +26,7 @@ class Reading:
     wanted: Wanted = field(default_factory=Wanted)
     notes: list[str] = field(default_factory=list)
     needs_weights: bool = False
+    demand_gbps: Decimal | None = None  # the Gbps in a demand of 1, once the demands have stated their unit
     problems: list[str] = field(default_factory=list)
     opened: dict[Path, list[Grid] | str] = field(default_factory=dict)  # one workbook serves several tables
 

@@ -1,6 +1,7 @@
 """YAML in which every scalar stays the text that was typed."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +10,9 @@ import yaml
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.formats.text import decode, read_bytes
-from spanrank.wording import shown
+from spanrank.wording import joined, shown
 
+_NETGRAPH_KEYS = ("workflow", "blueprints", "traffic_matrix_set", "failure_policy_set", "risk_groups")
 _UNSET = ("null", "Null", "NULL", "~")
 _DECLARED_ENCODING = re.compile(rb"^[^#\n]*\bencoding:\s*[\"']?([\w-]+)", re.MULTILINE)
 
@@ -31,6 +33,23 @@ def read_yaml(path: Path, warnings: list[str] | None = None) -> Any:
         raise InputError(_describe(error, text, path)) from None
     except (yaml.YAMLError, ValueError, OverflowError) as error:
         raise InputError(f"{path}: this is not YAML: {str(error).splitlines()[0]}.") from None
+
+
+def refuse_other_tools(document: Any, place: str) -> None:
+    """Refuse a NetGraph scenario, which also starts with `network:` and would give a heap of unknown keys."""
+    if not isinstance(document, Mapping):
+        return
+    network = document.get("network")
+    inner = set(network) if isinstance(network, Mapping) else set()
+    signs = [key for key in _NETGRAPH_KEYS if key in document]
+    if not {"hop_limit", "scheme"} & set(document) and "spans" not in inner:
+        signs += [f"network.{key}" for key in ("links", "groups", "adjacency") if key in inner]
+    if signs and "spans" not in inner and not isinstance(network, str):
+        raise InputError(
+            f"{place}: this looks like a NetGraph scenario (it has {joined(signs)}), which spanrank does not read. "
+            "Save its nodes, links and demands as CSV tables, and name those in a config under network.nodes, "
+            "network.spans and demands."
+        )
 
 
 def _describe(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:

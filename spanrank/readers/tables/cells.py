@@ -29,6 +29,17 @@ class Padded(int):
     width = 0
 
 
+class Measured(float):
+    """A number that its sheet shows with some text, which may be its unit, as in 110 mi."""
+
+    unit: str
+
+    def __new__(cls, number: float, unit: str = "") -> "Measured":
+        measured = super().__new__(cls, number)
+        measured.unit = unit
+        return measured
+
+
 Cell = str | int | float | Decimal | Unusable
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {0xA0: " "}
@@ -49,6 +60,10 @@ def as_cell(value: object) -> Cell:
         return clean(value)
     if isinstance(value, tuple):  # a node of a networkx grid
         return str(value)
+    if isinstance(value, Measured):
+        return value
+    if isinstance(value, bool) or getattr(value, "dtype", None) == "bool":
+        return Unusable(str(value))
     if value is None:
         return ""
     if isinstance(value, Decimal):

@@ -109,7 +109,8 @@ def span_records(table: Table) -> list[Span]:
     if (wanted := table.reading.wanted.metric_column) and "metric" not in table:
         advice = (
             did_you_mean(wanted, table.header)
-            or f" Use length, hops or one of {some(map(shown, table.header[2:]), 8)}."
+            or did_you_mean(wanted, table.header)
+            or " Use length, hops or the header of a column."
         )
         raise InputError(f"{table.grid.place}: routing.metric is {shown(wanted)}, but there is no such column.{advice}")
     return [
@@ -134,9 +135,7 @@ def risk_lists(table: Table) -> list[tuple[str, ...]]:
         lists.append(tuple(sorted(name for name in names if name.casefold() not in NOT_GIVEN)))
     if not table.reading.wanted.risks and any(lists):
         header = shown(table.header[found[0]])
-        table.reading.warn(
-            f"{table.grid.place}: the column {header} is not used. Add risks to failures to plan for them."
-        )
+        table.reading.warn(f"{table.grid.place}: the column {header} is not used. Add risks to failures to use it.")
         return [()] * len(lists)
     return lists
 

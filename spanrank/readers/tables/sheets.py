@@ -14,10 +14,12 @@ from spanrank.readers.tables.records import demand_records, draft_from_grids
 from spanrank.wording import shown, some
 
 # "Candidate links" are candidates, and "Site traffic" is demand.
-_BY_PRECEDENCE = (columns.RISKS, columns.CANDIDATES, columns.DEMANDS, columns.SPANS, columns.NODES)
+_BY_PRECEDENCE = (columns.CANDIDATES, columns.DEMANDS, columns.SPANS, columns.NODES, columns.RISKS)
 
 
 def kind_by_title(title: str) -> Kind | None:
+    if squeezed(title).removeprefix("shared").startswith(columns.RISKS.titles):
+        return columns.RISKS
     return next((kind for kind in _BY_PRECEDENCE if any(word in squeezed(title) for word in kind.titles)), None)
 
 
