@@ -43,6 +43,7 @@ def read_network(
     warnings: list[str],
     wanted: Wanted = Wanted(),
     notes: list[str] | None = None,
+    marks: list[dict[str, Any]] | None = None,
     routable: bool = True,
 ) -> Network:
     """The network that a config's `network` and `demands` describe. With `demands` None, the file's own.
@@ -54,6 +55,7 @@ def read_network(
     if model and model.weight:
         options = options.model_copy(update={"columns": {**options.columns, "weight": model.weight}})
     with _reading(folder, origin, options, warnings, wanted, notes) as reading:
+        reading.marks = [] if marks is None else marks
         reading.needs_weights = bool(model and model.gravity)
         draft = load_draft(source, reading)
         memberships = []

@@ -69,6 +69,7 @@ class Draft:
     # Columns or attributes of the spans that were not used, in case one of them is the length.
     unused: list[str] = field(default_factory=list)
     risk_lengths: dict[str, float] = field(default_factory=dict)  # of the groups that the spans name
+    optional_capacity: bool = False  # installed bit rates that cannot be made links are only warned of
 
     def names(self) -> set[str]:
         return {node.name for node in self.nodes or ()} | {end for s in self.spans for end in (s.a, s.b)}

@@ -35,6 +35,14 @@ def _as_text(value: Any) -> Any:
     return str(value) if isinstance(value, int | float | date) and not isinstance(value, bool) else value
 
 
+def _as_names(value: Any) -> Any:
+    """One name needs no brackets."""
+    return [_as_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
+
+
+Names = Annotated[tuple[Annotated[str, Field(min_length=1)], ...], BeforeValidator(_as_names)]
+
+
 class Wanted(NamedTuple):
     """What the rest of the config asks of the input."""
 
@@ -55,7 +63,7 @@ class Periods(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    column: Annotated[str, BeforeValidator(_as_text), Field(min_length=1)] | None = None
+    column: Names = ()  # several, where the date and the hour stand apart
     take: Annotated[str, BeforeValidator(_as_text), Field(min_length=1)]
 
 
@@ -79,6 +87,12 @@ class InputOptions(BaseModel):
     duct_length: Annotated[float, Field(gt=0, le=10_000)] = 1  # km
     junctions: bool = True
     periods: Periods | None = None
+    keep_states: Names = ()
+    drop_states: Names = ()
+    ignore: Names = ()
+    traffic_unit: Literal["bps", "kbps", "Mbps", "Gbps", "Tbps"] | None = None
+    money_unit: Annotated[float, Field(gt=0, le=1e12)] = 1
+    plane_unit: Literal["km", "m", "miles", "feet"] | None = None
 
     @model_validator(mode="before")
     @classmethod

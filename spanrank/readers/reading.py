@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
+from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.readers.options import InputOptions, Wanted
@@ -25,6 +26,7 @@ class Reading:
     warnings: list[str]
     wanted: Wanted = field(default_factory=Wanted)
     notes: list[str] = field(default_factory=list)
+    marks: list[dict[str, Any]] = field(default_factory=list)  # GeoJSON features that show what a GIS reader did
     needs_weights: bool = False
     demand_gbps: Decimal | None = None  # the Gbps in a demand of 1, once the demands have stated their unit
     problems: list[str] = field(default_factory=list)

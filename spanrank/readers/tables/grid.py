@@ -26,6 +26,7 @@ class Grid:
     keyed: bool = False  # the first row holds the keys of mappings, so it is surely the header
     row_noun: str = "row"
     hidden: bool = False
+    remarks: tuple[str, ...] = ()  # warnings that matter only if the grid is used
 
     def at(self, row: int) -> str:
         return f"{self.place}, {self.row_noun} {row}"

@@ -43,6 +43,8 @@ def _top(cells: Sequence[Cell], below: Sequence[Sequence[Cell]], side: int) -> S
 
 
 def read_matrix(grid: Grid, corner: tuple[int, int], names: Collection[str], reading: Reading) -> list[Demand]:
+    for remark in grid.remarks:
+        reading.warn(remark)
     position, side = corner
     body = [row for row in grid.rows[position + 1 :] if not is_comment(row[1])]
     top = [spelled(cell) for cell in _top(grid.rows[position][1], [grid.rows[position + 1][1]], side)]

@@ -23,6 +23,8 @@ class Table:
 
     def __init__(self, grid: Grid, kind: Kind, reading: Reading, known: Collection[str] = ()) -> None:
         self.grid, self.reading = grid, reading
+        for remark in grid.remarks:
+            reading.warn(remark)
         position = find_header(grid, kind, reading, known)
         self.has_header = position is not None
         if position is not None:
