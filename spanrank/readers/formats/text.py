@@ -4,11 +4,11 @@ import codecs
 import os
 import re
 import stat
-from itertools import pairwise
 from pathlib import Path
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
+from spanrank.readers.formats.code_pages import guess_code_page
 from spanrank.wording import shown, some
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -19,8 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 
 
 def locate(name: str | os.PathLike[str], folder: Path) -> Path:
@@ -32,6 +30,7 @@ def locate(name: str | os.PathLike[str], folder: Path) -> Path:
 
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
+    """A regular file's content, which must be neither empty nor over `limit`."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -96,10 +95,8 @@ def _decode_as(content: bytes, encoding: str, place: str) -> str:
 
 
 def _guess_code_page(content: bytes, place: str, warnings: list[str]) -> str:
-    """The code page under which the words look most like words. Digits read the same in all of them."""
-    words = list(dict.fromkeys(_FOREIGN_WORD.findall(content[:1_000_000])))[:500]
-    page = min(_CODE_PAGES, key=lambda page: sum(_oddness(word.decode(page, "replace")) for word in words))
-    examples = some((shown(word.decode(page, "replace")) for word in words), 3)
+    page, words = guess_code_page(content)
+    examples = some(map(shown, words), 3)
     warning = (
         f"{place} is not UTF-8, so it was read as {page}, which gives {examples}. "
         "If that is misspelt, set input.encoding or save the file as UTF-8."
@@ -107,15 +104,3 @@ def _guess_code_page(content: bytes, place: str, warnings: list[str]) -> str:
     if warning not in warnings:
         warnings.append(warning)
     return page
-
-
-def _oddness(word: str) -> int:
-    letters = [letter for letter in word if letter.isalpha()]
-    cyrillic = sum("\u0400" <= letter <= "\u04ff" for letter in letters)
-    return (
-        100 * word.count("\ufffd")
-        + 2 * sum(not sign.isalpha() and sign not in "\xa0°€–’" for sign in word)
-        + sum(first.islower() and second.isupper() for first, second in pairwise(word))
-        + 3 * (0 < cyrillic < len(letters))
-        + 3 * (len(letters) > 3 and not cyrillic and not any(map(str.isascii, letters)))
-    )

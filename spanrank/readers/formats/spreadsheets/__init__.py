@@ -6,13 +6,15 @@ from collections.abc import Iterator
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.tables.grid import Grid, Sheet, filled
+from spanrank.readers.formats.spreadsheets.layout import Worksheet, apply_layout
+from spanrank.readers.tables.grid import Grid, filled
 from spanrank.wording import shown
 
 _LAST_ROW = 2**20
 
 
 def read_workbook(content: bytes, place: str) -> list[Grid]:
+    """Every sheet, hidden ones included, without its empty rows."""
     grids, size = [], 0
     try:
         for sheet in _sheets(content, place):
@@ -23,7 +25,9 @@ def read_workbook(content: bytes, place: str) -> list[Grid]:
                 limits.refuse_above(number, _LAST_ROW, "rows", place)
                 if filled(cells):
                     rows.append((number, cells))
-            grids.append(Grid(f"{place}, sheet {shown(sheet.title)}", rows, sheet.title, hidden=sheet.hidden))
+            at = f"{place}, sheet {shown(sheet.title)}"
+            remarks = apply_layout(rows, sheet.layout, at)
+            grids.append(Grid(at, list(rows), sheet.title, hidden=sheet.hidden, remarks=remarks))
     except (InputError, ImportError):
         raise
     except Exception as error:  # the libraries raise errors of every kind on a damaged file
@@ -34,7 +38,7 @@ def read_workbook(content: bytes, place: str) -> list[Grid]:
     return grids
 
 
-def _sheets(content: bytes, place: str) -> Iterator[Sheet]:
+def _sheets(content: bytes, place: str) -> Iterator[Worksheet]:
     from spanrank.readers.formats.spreadsheets.excel import xls_sheets, xlsx_sheets
     from spanrank.readers.formats.spreadsheets.ods import ods_sheets
 
@@ -46,7 +50,7 @@ def _sheets(content: bytes, place: str) -> Iterator[Sheet]:
     limits.refuse_above(sum(e.file_size for e in entries), limits.UNPACKED_BYTES, "bytes once unpacked", place)
     if all(entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
         if "xl/workbook.xml" in archive.namelist():
-            return xlsx_sheets(archive, content, place)
+            return xlsx_sheets(archive, place)
         if "content.xml" in archive.namelist():
             return ods_sheets(archive, place)
     raise InputError(f"{place}: this archive is not an .xlsx or .ods workbook. Unpack it, or save it as one.")

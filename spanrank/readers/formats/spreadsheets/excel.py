@@ -10,27 +10,31 @@ from itertools import repeat
 from typing import Any
 
 from spanrank.readers import limits
-from spanrank.readers.tables.cells import Cell, Unusable, as_cell, number_as_shown
-from spanrank.readers.tables.grid import Sheet
+from spanrank.readers.formats.spreadsheets.layout import Layout, Worksheet
+from spanrank.readers.formats.spreadsheets.number_formats import formatted_number
+from spanrank.readers.formats.spreadsheets.xlsx_parts import is_sheet, layout_of, packed, plain_parts
+from spanrank.readers.tables.cells import Cell, Unusable, as_cell
 
 _NOT_CALCULATED = Unusable("a formula with no saved result (save it from a spreadsheet)")
 
 
-def xlsx_sheets(archive: zipfile.ZipFile, content: bytes, place: str) -> Iterator[Sheet]:
+def xlsx_sheets(archive: zipfile.ZipFile, place: str) -> Iterator[Worksheet]:
+    """The sheets of an .xlsx workbook, with the results that its formulas had when it was saved."""
     import openpyxl
 
-    parts = [archive.read(name) for name in archive.namelist() if re.search(r"sheets/[^/]*\.xml$", name)]
+    entries = plain_parts(archive)
+    parts = [part for name, part in entries.items() if is_sheet(name)]
     limits.refuse_above(sum(part.count(b"<c ") for part in parts), limits.CELLS, "cells", place)
     has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts)
     # Programs that cannot calculate store 0 for every formula, and ask Excel to recalculate.
-    stale = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml")) is not None
+    stale = re.search(rb'fullCalcOnLoad="(1|true)"', entries["xl/workbook.xml"]) is not None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-        values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-        formulas = has_formulas and openpyxl.load_workbook(io.BytesIO(content), read_only=True, keep_links=False)
+        values = openpyxl.load_workbook(packed(entries), read_only=True, data_only=True, keep_links=False)
+        formulas = has_formulas and openpyxl.load_workbook(packed(entries), read_only=True, keep_links=False)
         for sheet in values.worksheets:
             rows = _xlsx_rows(sheet, formulas[sheet.title] if formulas else None, stale)
-            yield Sheet(sheet.title, sheet.sheet_state != "visible", rows)
+            yield Worksheet(sheet.title, sheet.sheet_state != "visible", rows, layout_of(entries[sheet._worksheet_path]))
 
 
 def _xlsx_rows(sheet: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, list[Cell]]]:
@@ -40,6 +44,8 @@ def _xlsx_rows(sheet: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, li
         formulas.reset_dimensions()
     sources = repeat(()) if formulas is None else formulas.iter_rows()
     for number, (row, source) in enumerate(zip(sheet.iter_rows(), sources, strict=False), 1):
+        if not row:
+            continue
         cells = list(map(_xlsx_cell, row))
         for at, (cell, original) in enumerate(zip(row, source, strict=False)):
             lacks_result = (cell.value is None and cell.data_type == "n") or (stale and cell.value == 0)
@@ -55,20 +61,21 @@ def _xlsx_cell(cell: Any) -> Cell:
     if cell.data_type == "e":
         return Unusable(f"the error {value}")
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return number_as_shown(value, cell.number_format)
+        return formatted_number(value, cell.number_format)
     if isinstance(value, str):
         value = value.replace("_x000D_", "")  # how Excel stores a carriage return
     return as_cell(value)
 
 
-def xls_sheets(content: bytes) -> Iterator[Sheet]:
+def xls_sheets(content: bytes) -> Iterator[Worksheet]:
+    """The sheets of an .xls workbook."""
     import xlrd
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
 
     def read(cell: Any) -> Cell:
         if cell.ctype == xlrd.XL_CELL_NUMBER:
-            return number_as_shown(cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
+            return formatted_number(cell.value, book.format_map[book.xf_list[cell.xf_index].format_key].format_str)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return Unusable(f"the error {xlrd.error_text_from_code.get(cell.value)}")
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -77,4 +84,9 @@ def xls_sheets(content: bytes) -> Iterator[Sheet]:
 
     for sheet in book.sheets():
         rows = ((number, list(map(read, row))) for number, row in enumerate(sheet.get_rows(), 1))
-        yield Sheet(sheet.name, bool(sheet.visibility), rows)
+        layout = Layout(
+            [(top + 1, bottom, left) for top, bottom, left, _ in sheet.merged_cells],
+            [range(at + 1, at + 2) for at, row in sorted(sheet.rowinfo_map.items()) if row.hidden],
+            [range(at, at + 1) for at, column in sheet.colinfo_map.items() if column.hidden],
+        )
+        yield Worksheet(sheet.name, bool(sheet.visibility), rows, layout)

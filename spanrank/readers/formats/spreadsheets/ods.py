@@ -1,13 +1,16 @@
 """OpenDocument spreadsheets, streamed: a repeat count is checked before it is expanded."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from spanrank.readers import limits
+from spanrank.readers.formats.spreadsheets.layout import Layout, Worksheet
+from spanrank.readers.formats.spreadsheets.number_formats import formatted_number
 from spanrank.readers.formats.xml_file import xml_events
-from spanrank.readers.tables.cells import Cell, Unusable, as_cell, number_as_shown
-from spanrank.readers.tables.grid import Sheet
+from spanrank.readers.tables.cells import Cell, Unusable, as_cell, clean
+from spanrank.readers.tables.numbers import parse_number
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -16,27 +19,47 @@ _STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 _LIBREOFFICE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
 
-def ods_sheets(archive: zipfile.ZipFile, place: str) -> Iterator[Sheet]:
+def ods_sheets(archive: zipfile.ZipFile, place: str) -> Iterator[Worksheet]:
+    """The sheets of an .ods workbook."""
     rows: list[tuple[int, list[Cell]]] = []
     hidden_styles = set()
-    number = size = 0
+    layout = Layout()
+    number = column = size = 0
     with archive.open("content.xml") as stream:
         for event, element in xml_events(stream, place):
             if event == "start":
                 continue
             if element.tag == "style" and any(e.get(_TABLE + "display") == "false" for e in element):
                 hidden_styles.add(element.get(_STYLE + "name"))
+            elif element.tag == "table-column":
+                repeats = _count(element, _TABLE + "number-columns-repeated")
+                layout.hidden_columns += [range(column, column + repeats)] * _is_hidden(element)
+                column += repeats
             elif element.tag == "table-row":
                 cells, repeats = _row(element, place), _count(element, _TABLE + "number-rows-repeated")
                 size += len(cells) * repeats
                 limits.refuse_above(size, limits.CELLS, "cells", place)
                 rows += [(number + 1 + copy, cells) for copy in range(repeats if cells else 0)]
+                layout.hidden_rows += [range(number + 1, number + 1 + repeats)] * _is_hidden(element)
+                layout.merged += _merges(element, number + 1)
                 number += repeats
                 element.clear()
             elif element.tag == "table":
                 hidden = element.get(_TABLE + "style-name", "") in hidden_styles
-                yield Sheet(element.get(_TABLE + "name", ""), hidden, rows)
-                rows, number = [], 0
+                yield Worksheet(element.get(_TABLE + "name", ""), hidden, rows, layout)
+                rows, layout, number, column = [], Layout(), 0, 0
+
+
+def _is_hidden(element: Element) -> bool:
+    return element.get(_TABLE + "visibility", "visible") != "visible"
+
+
+def _merges(row: Element, number: int) -> Iterator[tuple[int, int, int]]:
+    column = 0
+    for cell in row:
+        if (height := _count(cell, _TABLE + "number-rows-spanned")) > 1:
+            yield number, number + height - 1, column
+        column += _count(cell, _TABLE + "number-columns-repeated")
 
 
 def _count(element: Element, attribute: str) -> int:
@@ -63,13 +86,26 @@ def _cell(cell: Element) -> Cell:
     if cell.get(_LIBREOFFICE + "value-type") == "error":
         return Unusable(f"the error {text}")
     if kind in ("float", "percentage", "currency"):
-        padding = "0" * len(text) if text.isdigit() and text.startswith("0") else ""
-        return number_as_shown(float(cell.get(_OFFICE + "value", "")), padding)
+        number = float(cell.get(_OFFICE + "value", ""))
+        return formatted_number(number, _format_behind(text, number))
     if kind in ("date", "time", "boolean"):
         return Unusable(f"the {kind} {text}")
     if kind is None and cell.get(_TABLE + "formula") and cell.find("p") is None:
         return Unusable("a formula with no saved result (save it from a spreadsheet)")
     return as_cell(cell.get(_OFFICE + "string-value") or text)
+
+
+def _format_behind(text: str, number: float) -> str:
+    """The format, in Excel's notation, under which `number` is shown as `text`."""
+    if text.isdigit():
+        return "0" * len(text) if text.startswith("0") else ""
+    match = re.fullmatch(r"(\D*)(\d(?:[\d\s.,']*\d)?)(\D*)", text)
+    if match is None or not (match[1] + match[3]).strip("- ") or number < 0:
+        return ""
+    readings = (parse_number(clean(match[2]), mark) for mark in ".,")
+    largest = max((float(reading) for reading in readings if reading is not None), default=0)
+    thousands = sum(0 < largest < number / 30 / 1000**power for power in range(3))
+    return f'"{match[1]}"0{"," * thousands}"{match[3]}"'
 
 
 def _text(element: Element) -> str:

@@ -1,0 +1,82 @@
+"""What a sheet shows beyond its values: merged cells, and hidden rows and columns."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import Cell, spelled
+from spanrank.readers.tables.header import TITLE_ROWS
+from spanrank.wording import counted, shown, some
+
+Rows = list[tuple[int, list[Cell]]]
+_KINDS = (columns.NODES, columns.SPANS, columns.DEMANDS, columns.CANDIDATES)
+
+
+@dataclass
+class Layout:
+    """Rows count from 1, and columns from 0."""
+
+    merged: list[tuple[int, int, int]] = field(default_factory=list)  # first row, last row, first column
+    hidden_rows: list[range] = field(default_factory=list)
+    hidden_columns: list[range] = field(default_factory=list)
+
+
+class Worksheet(NamedTuple):
+    """One sheet of a workbook, as its reader hands it over."""
+
+    title: str
+    hidden: bool
+    rows: Iterable[tuple[int, list[Cell]]]
+    layout: Layout
+
+
+def apply_layout(rows: Rows, layout: Layout, place: str) -> tuple[str, ...]:
+    """Copy each merged cell down its rows. Returns the warnings to give if this sheet is used."""
+    if layout == Layout():
+        return ()
+    numbers = [number for number, _ in rows]
+    header, fields = _header(rows)
+    remarks = []
+    if copied := _fill_merged(rows, numbers, [merge for merge in layout.merged if merge[0] > header]):
+        remarks.append(f"{place}: a number in merged cells counts for each of their rows: {some(copied)}.")
+    hidden = [n for run in layout.hidden_rows for n in numbers[_between(numbers, run.start, run.stop - 1)]]
+    if hidden := [str(number) for number in hidden if number > header]:
+        remarks.append(
+            f"{place}: {counted(len(hidden), 'hidden or filtered row', 'is', 'are')} read like the others "
+            f"({some(hidden)}). Delete any that should not count."
+        )
+    if titles := [shown(title) for at, title in fields.items() if any(at in run for run in layout.hidden_columns)]:
+        remarks.append(f"{place}: hidden columns are read like the others: {some(titles)}. Delete any that are stale.")
+    return tuple(remarks)
+
+
+def _between(numbers: list[int], first: int, last: int) -> slice:
+    return slice(bisect_left(numbers, first), bisect_right(numbers, last))
+
+
+def _header(rows: Rows) -> tuple[int, dict[int, str]]:
+    """The number of the first row that looks like a header, or 0, and its known titles by column."""
+    for number, cells in rows[:TITLE_ROWS]:
+        found = [at for kind in _KINDS for ats in columns.match_columns(cells, kind, {}).values() for at in ats]
+        if len(set(found)) > 1:
+            return number, {at: spelled(cells[at]) for at in sorted(found)}
+    return 0, {}
+
+
+def _fill_merged(rows: Rows, numbers: list[int], merged: list[tuple[int, int, int]]) -> list[str]:
+    """Rows with nothing of their own are not in `rows`, so a record that is two rows tall stays one record."""
+    copied = []
+    for first, last, column in merged:
+        top, *below = [*range(len(rows))[_between(numbers, first, last)]] or [None]
+        if top is None or numbers[top] != first or column >= len(rows[top][1]) or not below:
+            continue
+        value = rows[top][1][column]
+        for at in below:
+            cells = rows[at][1] + [""] * (column + 1 - len(rows[at][1]))
+            cells[column] = value
+            rows[at] = (numbers[at], cells)
+        if not isinstance(value, str) or value[:1].isdigit():
+            copied.append(f"{spelled(value)} in rows {first} to {last}")
+    return copied

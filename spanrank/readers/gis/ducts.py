@@ -1,0 +1,88 @@
+"""Shared-risk groups from the geometry: spans that run together can be cut together."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby, pairwise
+
+from spanrank.errors import InputError
+from spanrank.network.candidates import Candidates
+from spanrank.network.model import Floats, Network, Risk
+from spanrank.readers.gis.geometry.nearness import stretches_beside
+from spanrank.readers.gis.geometry.polyline import Polyline
+from spanrank.readers.gis.geometry.segments import Segments
+from spanrank.readers.gis.sharing import Stretch, shared_sets
+from spanrank.readers.gis.topology import free_names
+from spanrank.readers.reading import Reading
+from spanrank.wording import counted, some
+
+
+def shared_ducts(network: Network, reading: Reading) -> Network:
+    """`network` with a risk group for each set of spans that run in one duct, as long as their shared stretch."""
+    place, options = f"{reading.origin}: risks", reading.options
+    if not network.courses:
+        raise InputError(f"{place} is 'routes', but the network has no routes. Give a GIS file, or a table of risks.")
+    if unknown := [network.span_label(at) for at, course in enumerate(network.courses) if course is None]:
+        reading.warn(f"{place}: {counted(len(unknown), 'span', 'has', 'have')} no route to compare: {some(unknown)}.")
+    ducts = _ducts(network, reading)
+    names = free_names("duct", {risk.name for risk in network.risks})
+    ducts.sort(key=lambda duct: sorted(sorted(network.span_names(span)) for span in duct.spans))
+    risks = [duct._replace(name=next(names)) for duct in ducts]
+    rule = f"within {options.duct_width:g} m of each other for {options.duct_length:g} km or more"
+    longest = sorted(risks, key=lambda risk: -(risk.length or 0))
+    listed = (f"{r.name} ({r.length:,.1f} km: {some(map(network.span_label, r.spans))})" for r in longest)
+    found = f"spans run {rule} in {counted(len(risks), 'duct')}: {some(listed, 10)}"
+    reading.note(f"{place}: {found if risks else f'no two spans run {rule}'}.")
+    return replace(network, risks=(*network.risks, *risks))
+
+
+def beside_spans(network: Network, candidates: Candidates, reading: Reading) -> tuple[Network, Candidates]:
+    """Join each surveyed candidate to the risks of the spans that it runs beside.
+
+    Where it runs beside just the spans of a group, it joins that group; elsewhere the network gains a group for it.
+    It also joins each group of those spans that is no duct, since such a risk could lie anywhere along them.
+    """
+    if not network.courses or not candidates.courses:
+        return network, candidates
+    ducts = {duct.spans for duct in _ducts(network, reading)}
+    placed = [risk for risk in network.risks if risk.courses or risk.spans in ducts]
+    elsewhere = [risk for risk in network.risks if not risk.courses and risk.spans not in ducts]
+    joins = [set(candidates[at].risks) for at in range(len(candidates))]
+    names, added = free_names("new duct", {risk.name for risk in network.risks}.union(*joins)), []
+    for members, shared in _shared(candidates.courses, network.courses, reading).items():
+        spans, at = members[:-1], members[-1] - network.span_count
+        groups = [risk for risk in placed if risk.spans == spans]
+        if not groups:
+            groups = [shared._replace(name=next(names), spans=spans)]
+            added += groups
+        joins[at] |= {risk.name for risk in groups + [r for r in elsewhere if set(r.spans) & set(spans)]}
+        ends = " – ".join(network.names[end] for end in candidates.ends[at])
+        reading.note(f"The candidate {ends} runs beside {some(map(network.span_label, spans))} for {shared.length} km.")
+    risks = tuple(tuple(sorted(joined)) for joined in joins)
+    return replace(network, risks=(*network.risks, *added)), replace(candidates, risks=risks if any(risks) else None)
+
+
+def _ducts(network: Network, reading: Reading) -> list[Risk]:
+    return list(_shared(network.courses or (), None, reading).values())
+
+
+def _shared(
+    courses: Sequence[Floats | None], others: Sequence[Floats | None] | None, reading: Reading
+) -> dict[tuple[int, ...], Risk]:
+    """Unnamed groups by their members. Against `others`, the `courses` are numbered on from those."""
+    width, place = reading.options.duct_width / 1000, f"{reading.origin}: risks"
+
+    def indexed(listed: Sequence[Floats | None], first: int) -> tuple[dict[int, Polyline], Segments]:
+        paths = {at: Polyline(course) for at, course in enumerate(listed, first) if course is not None}
+        return paths, Segments.of_lines(list(paths.values()), width / 2, place)
+
+    paths, index = indexed(courses, len(others or ()))
+    other_paths, other_index = (paths, index) if others is None else indexed(others, 0)
+    mine, theirs = list(paths), list(other_paths)
+    found = zip(*(column.tolist() for column in stretches_beside(index, other_index, width, place)), strict=True)
+    stretches = (Stretch(mine[line], theirs[other], start, stop) for line, other, start, stop in found)
+    risks = {}
+    for members, (line, runs) in shared_sets(stretches, width, reading.options.duct_length).items():
+        length = round(sum(stop - start for start, stop in runs), 3)
+        risks[members] = Risk("", members, length, tuple(paths[line].between(*run) for run in runs))
+    return risks

@@ -1,0 +1,59 @@
+"""GeoJSON, read without GDAL."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from spanrank.errors import InputError
+from spanrank.readers import limits
+from spanrank.readers.formats.fields import member, objects
+from spanrank.readers.formats.json_file import parse_json
+from spanrank.readers.gis import bounds
+from spanrank.readers.gis.files.features import Layer, feature_place
+from spanrank.readers.gis.files.projection import to_degrees
+from spanrank.wording import shown
+
+
+def read_geojson(text: str, title: str, place: str) -> Layer:
+    """A FeatureCollection, or a single feature, as one layer."""
+    limits.refuse_above(text.count("["), bounds.VERTICES + 3 * bounds.FEATURES, "vertices", place)
+    document = parse_json(text, place)
+    features = [document] if member(document, "type") == "Feature" else member(document, "features")
+    layer = Layer(title)
+    for number, feature in enumerate(objects(features, "features", place), 1):
+        attributes = dict(feature["properties"]) if isinstance(feature.get("properties"), Mapping) else {}
+        if feature.get("id") is not None:
+            attributes.setdefault("id", feature["id"])
+        at = feature_place(place, number, attributes)
+        layer.add(at, attributes, *shapes(feature.get("geometry"), at))
+    to_degrees(layer, _system(document.get("crs"), place), place)
+    return layer
+
+
+def shapes(geometry: Any, place: str) -> tuple[list[Any], list[Any], int]:
+    """A geometry's points and lines, still unchecked, and how many areas it has."""
+    kind, coordinates = member(geometry, "type"), member(geometry, "coordinates")
+    if kind == "GeometryCollection":
+        inner = [shapes(one, place) for one in objects(geometry.get("geometries"), "geometries", place)]
+        return [p for one in inner for p in one[0]], [p for one in inner for p in one[1]], sum(one[2] for one in inner)
+    if geometry is None or coordinates == []:
+        return [], [], 0
+    parts = coordinates if str(kind).startswith("Multi") and isinstance(coordinates, list) else [coordinates]
+    match str(kind).removeprefix("Multi"):
+        case "Point":
+            return parts, [], 0
+        case "LineString":
+            return [], parts, 0
+        case "Polygon":
+            return [], [], 1
+    raise InputError(f"{place}: the geometry's type is {shown(kind)}. Give a Point, LineString or MultiLineString.")
+
+
+def _system(crs: Any, place: str) -> str | None:
+    """The system that a file of before 2016 may state. Only a code is taken: a link could lead anywhere."""
+    name = member(crs, "properties", "name") or f"EPSG:{member(crs, 'properties', 'code')}"
+    if crs is None or re.search(r"CRS:?84$|EPSG\W[\d.:/]*\b4326$", str(name), re.IGNORECASE):
+        return None
+    if code := re.search(r"\b(EPSG|ESRI)\W[\d.:/]*?(\d+)$", str(name), re.IGNORECASE):
+        return f"{code[1].upper()}:{code[2]}"
+    raise InputError(f"{place}: the coordinate system {shown(crs)} has no EPSG code. Export the file as WGS 84.")

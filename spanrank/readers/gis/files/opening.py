@@ -1,0 +1,114 @@
+"""Telling a GIS file by its content, and opening it: a file, an archive, or a folder of Shapefiles."""
+
+import io
+import re
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+
+from spanrank.errors import InputError
+from spanrank.readers import limits
+from spanrank.readers.formats.text import decode_document, read_bytes
+from spanrank.readers.gis import bounds
+from spanrank.readers.gis.files.features import Layer, refuse_too_much
+from spanrank.readers.gis.files.gdal import SHAPEFILE_MARK, SIDE_FILES, SQLITE_MARK, read_geopackage, read_shapefile
+from spanrank.readers.gis.files.geojson import read_geojson
+from spanrank.readers.gis.files.kml import read_kml
+from spanrank.readers.reading import Reading
+from spanrank.wording import shown
+
+_MAIN_FILES = (".shp", ".gpkg", ".kml", ".geojson")
+_GEOJSON = re.compile(rb'"type"\s*:\s*"Feature(?:Collection)?"')
+_OFDS = re.compile(rb'"(?:network|start|end)"\s*:\s*\{|"(?:fibreLength|transmissionMedium)"')
+
+
+def is_gis(path: Path) -> bool:
+    """Whether a file holds GIS layers. The Open Fibre Data Standard's GeoJSON has a reader of its own."""
+    try:
+        if path.is_dir():
+            return any(file.suffix.lower() == ".shp" for file in path.iterdir())
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.read(4096)
+        if start.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(path) as archive:
+                return any(name.lower().endswith((*_MAIN_FILES, ".dbf")) for name in archive.namelist())
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return path.suffix.lower() in (".kmz", ".zip")
+    if start.startswith((SHAPEFILE_MARK, SQLITE_MARK)) or path.suffix.lower() in (".shp", ".gpkg", *SIDE_FILES):
+        return True
+    start = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    if start.startswith(b"{"):
+        content = read_bytes(path).replace(b"\0", b"")
+        return _GEOJSON.search(content) is not None and _OFDS.search(content) is None
+    return start.startswith(b"<") and re.search(rb"<(?:\w+:)?(?:kml|Placemark)[\s>]", start) is not None
+
+
+def open_layers(path: Path, reading: Reading) -> list[Layer]:
+    """Every layer of a file for which `is_gis` holds."""
+    layers = _layers(path, reading)
+    refuse_too_much(layers, str(path))
+    return layers
+
+
+def _layers(path: Path, reading: Reading) -> list[Layer]:
+    place, suffix = str(path), path.suffix.lower()
+    if path.is_dir():
+        mains = sorted(file for file in path.iterdir() if file.suffix.lower() == ".shp" and file.name[0] != ".")
+        limits.refuse_above(len(mains), bounds.LAYERS, "layers", place)
+        return [layer for file in mains for layer in _layers(file, reading)]
+    content = read_bytes(path)
+    if content.startswith(b"PK") or suffix in (".kmz", ".zip"):
+        return _archive_layers(_unpacked(content, place), place, reading)
+    if content.startswith(SQLITE_MARK) or suffix == ".gpkg":
+        log = path.with_name(f"{path.name}-wal")
+        edits = {".gpkg-wal": read_bytes(log)} if log.is_file() and log.stat().st_size else {}
+        return read_geopackage({".gpkg": content} | edits, place, reading)
+    if content.startswith(SHAPEFILE_MARK) or suffix in (".shp", *SIDE_FILES):
+        beside = (file for file in path.parent.iterdir() if file.stem == path.stem and file.stat().st_size)
+        files = {f.suffix.lower(): read_bytes(f) for f in beside if f.suffix.lower() in (".shp", *SIDE_FILES)}
+        return [read_shapefile(files, path.stem, place, reading)]
+    return _text_layers(content, path.stem, place, reading)
+
+
+def _text_layers(content: bytes, title: str, place: str, reading: Reading) -> list[Layer]:
+    text = decode_document(content, place, reading.options.encoding, reading.warnings)
+    return [read_geojson(text, title, place)] if text.lstrip()[:1] == "{" else read_kml(text, title, place, reading)
+
+
+def _unpacked(content: bytes, place: str) -> dict[PurePosixPath, bytes]:
+    """The archive's GIS files. They are only ever held in memory, so an entry's name leads nowhere."""
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        limits.refuse_above(len(archive.infolist()), bounds.ARCHIVE_ENTRIES, "files in an archive", place)
+        entries = {PurePosixPath(entry.filename.replace("\\", "/")): entry for entry in archive.infolist()}
+        wanted = {n: e for n, e in entries.items() if n.suffix.lower() in _MAIN_FILES + SIDE_FILES and n.name[0] != "."}
+        size = sum(entry.file_size for entry in wanted.values())
+        limits.refuse_above(size, limits.UNPACKED_BYTES, "bytes once unpacked", place)
+        # zipfile never unpacks more than an entry declares, as long as it is deflated or stored.
+        if any(entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in wanted.values()):
+            raise InputError(f"{place}: the archive has an unusual compression. Unpack it first.")
+        return {name: archive.open(entry).read(entry.file_size) for name, entry in wanted.items()}
+    except InputError:
+        raise
+    except Exception as error:  # zipfile and zlib raise errors of every kind on a damaged file
+        raise InputError(f"{place}: the archive is damaged or has a password ({shown(str(error))}).") from None
+
+
+def _archive_layers(files: Mapping[PurePosixPath, bytes], archive: str, reading: Reading) -> list[Layer]:
+    mains = sorted(name for name in files if name.suffix.lower() in _MAIN_FILES)
+    limits.refuse_above(len(mains), bounds.LAYERS, "layers", archive)
+    if not mains:
+        raise InputError(f"{archive}: the archive has no .shp, .kml, .gpkg or .geojson file. Pack it again with them.")
+    layers = []
+    for name in mains:
+        place = archive if len(mains) == 1 else f"{archive}, {name}"
+        if name.suffix.lower() == ".shp":
+            own = {n.suffix.lower(): files[n] for n in files if n.with_suffix("") == name.with_suffix("")}
+            layers.append(read_shapefile(own, name.stem, place, reading))
+        elif name.suffix.lower() == ".gpkg":
+            layers += read_geopackage({".gpkg": files[name]}, place, reading)
+        else:
+            layers += _text_layers(files[name], name.stem, place, reading)
+    return layers

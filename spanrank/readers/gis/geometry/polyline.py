@@ -1,0 +1,68 @@
+"""One line on the globe, measured along its length."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from spanrank.network.geometry import EARTH_RADIUS_KM, distances
+from spanrank.network.model import Floats
+
+
+class Polyline:
+    """Longitudes and latitudes. Between two vertices it runs straight on the map, the short way round."""
+
+    def __init__(self, vertices: Floats) -> None:
+        self.vertices = vertices
+        self.along = np.concatenate(([0], np.cumsum(distances(vertices[:-1], vertices[1:], True))))
+        self.length = float(self.along[-1])
+
+    def at(self, km: Floats | Sequence[float]) -> Floats:
+        """The positions at these distances from the start."""
+        before = np.clip(np.searchsorted(self.along, km, "right") - 1, 0, len(self.along) - 2)
+        share = (km - self.along[before]) / np.maximum(self.along[before + 1] - self.along[before], 1e-12)
+        step = _wrapped(self.vertices[before + 1] - self.vertices[before])
+        return _wrapped(self.vertices[before] + np.clip(share, 0, 1)[:, None] * step)
+
+    def between(self, start: float, stop: float) -> Floats:
+        """The vertices of the stretch between two distances from the start."""
+        if start <= 0 and stop >= self.length:
+            return self.vertices
+        first, last = self.at([start, stop])
+        inner = slice(np.searchsorted(self.along, start + 1e-6), np.searchsorted(self.along, stop - 1e-6))
+        return np.vstack((first, self.vertices[inner], last))
+
+    def heading(self, km: float, reach: float) -> Floats:
+        """The line's direction in space within `reach` of a place on it, as a unit vector."""
+        before, after = in_space(self.at([km - reach, km + reach]))
+        return (after - before) / max(float(np.linalg.norm(after - before)), 1e-12)
+
+
+def _wrapped(positions: Floats) -> Floats:
+    positions[:, 0] -= 360 * np.round(positions[:, 0] / 360)
+    return positions
+
+
+def in_space(positions: Floats) -> Floats:
+    """Longitudes and latitudes as points in space, in km from the centre of the Earth."""
+    lon, lat = np.radians(positions).reshape(-1, 2).T
+    return EARTH_RADIUS_KM * np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
+
+
+def km_between(positions: Floats, position: Floats | Sequence[float]) -> Floats:
+    """The great circle from each of `positions` to one position."""
+    return distances(positions.reshape(-1, 2), np.array([position], np.float64), True)
+
+
+def chained(parts: Sequence[Floats]) -> tuple[Floats, float]:
+    """The parts of a line end to end, whatever their order and direction, and the widest gap between two, in km."""
+    tips = np.array([part[[0, -1]] for part in parts]).reshape(-1, 2)
+    taken = np.arange(len(tips)) < 2
+    chain, widest = [parts[0]], 0.0
+    for _ in parts[1:]:
+        gaps = np.where(taken, np.inf, [km_between(tips, chain[-1][-1]), km_between(tips, chain[0][0])])
+        at_start, tip = divmod(int(gaps.argmin()), len(tips))
+        part = parts[tip // 2] if tip % 2 == at_start else parts[tip // 2][::-1]
+        chain.insert(0 if at_start else len(chain), part)
+        taken[[tip, tip ^ 1]] = True
+        widest = max(widest, float(gaps.min()))
+    return np.vstack(chain), widest

@@ -1,0 +1,148 @@
+"""Where lines meet sites and each other. `docs/gis.md` gives the rules."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from networkx.utils import UnionFind
+
+from spanrank.readers.draft import Node
+from spanrank.readers.gis.geometry.nearness import Approach, approaches, close_points
+from spanrank.readers.gis.geometry.polyline import km_between
+from spanrank.readers.gis.geometry.segments import Segments
+from spanrank.readers.gis.lines import Line
+
+TOUCHING = 0.002  # km: ends this close were drawn as one point
+_PARALLEL = 0.94  # the cosine of 20 degrees
+
+
+class Stop(NamedTuple):
+    """A place on a line where a span or a piece of one ends."""
+
+    km: float
+    at: str | int  # a site's name, or the number of a meeting away from any site
+
+
+def find_stops(lines: Sequence[Line], sites: Sequence[Node], snap: float, place: str) -> list[list[Stop]]:
+    """Each line's stops in order, its two ends included."""
+    meetings = _Meetings(lines, [site for site in sites if site.point], max(snap, TOUCHING), place)
+    meetings.snap_to_sites()
+    meetings.split_at_sites()
+    meetings.join_free_ends()
+    meetings.branch_from_lines()
+    return meetings.stops()
+
+
+class _Meetings:
+    """Line n has the ends 2n and 2n + 1. A group of ends is one meeting."""
+
+    def __init__(self, lines: Sequence[Line], sites: Sequence[Node], snap: float, place: str) -> None:
+        self.lines, self.sites, self.snap, self.place = lines, sites, snap, place
+        self.lengths = np.array([line.path.length for line in lines])
+        self.tips = np.vstack([line.path.vertices[[0, -1]] for line in lines])
+        self.tip_index = Segments.of_points(self.tips)
+        self.site_index = Segments.of_points(np.array([site.point for site in sites]).reshape(-1, 2))
+        self.line_index = Segments.of_lines([line.path for line in lines], min(snap / 2, 0.01), place)
+        names = (name for line in lines for name in (line.span.a, line.span.b))
+        self.site_of = {end: name for end, name in enumerate(names) if name}
+        self.nearest: dict[int, tuple[float, str]] = {end: (0, name) for end, name in self.site_of.items()}
+        self.groups = UnionFind(range(len(self.tips)))
+        self.chains = UnionFind(range(len(lines)))  # of pieces that were drawn end to end
+        self.cuts: list[list[Stop]] = [[] for _ in lines]
+        self.lone: set[int] = set()
+
+    def snap_to_sites(self) -> None:
+        for _, end, other in close_points(self.tip_index, self.tip_index, TOUCHING, self.place):
+            if end not in self.site_of and other not in self.site_of:
+                self.groups.union(end, other)
+        for gap, end, site in close_points(self.tip_index, self.site_index, self.snap, self.place):
+            self.nearest.setdefault(end, (gap, self.sites[site].name))
+        for ends in self._free_groups():
+            if near := [self.nearest[end] for end in ends if end in self.nearest]:
+                gap, name = min(near)
+                # Short pieces can have several joints near a site. Only the closest is at it.
+                onward = (self.nearest.get(end ^ 1) for end in ends if self.lengths[end // 2] <= 2 * self.snap)
+                if len(ends) == 1 or not any(far and far[1] == name and far[0] < gap - TOUCHING for far in onward):
+                    self.site_of |= dict.fromkeys(ends, name)
+
+    def split_at_sites(self) -> None:
+        for gap, site, at, km in approaches(self.site_index, self.line_index, self.lengths, self.snap, self.place):
+            node, line = self.sites[site], self.lines[at]
+            ends = [Stop(self._km(end), self.nearest[end][1]) for end in (2 * at, 2 * at + 1) if end in self.nearest]
+            if line.whole or any(s.at == node.name and abs(s.km - km) < 4 * self.snap for s in ends + self.cuts[at]):
+                continue
+            # A line that ends at one of two neighbouring sites passes the other only if it gets clearly closer.
+            to_ends = km_between(self.tips[2 * at : 2 * at + 2], node.point or ())
+            if gap < to_ends.min() / 2 or min(km, line.path.length - km) > self.snap:
+                self.cuts[at].append(Stop(km, node.name))
+
+    def join_free_ends(self) -> None:
+        free = self._free_groups()
+        for ends in free:
+            if len(ends) == 2:
+                self.chains.union(ends[0] // 2, ends[1] // 2)
+        self.lone = {ends[0] for ends in free if len(ends) == 1}
+        short = self._short_chains()
+        held = {end: {self.chains[end // 2]} & short for end in self.lone}
+        lone = sorted(self.lone)
+        index = Segments.of_points(self.tips[lone])
+        for _, one, other in close_points(index, index, self.snap, self.place):
+            first, second = self.groups[lone[one]], self.groups[lone[other]]
+            if held[first].isdisjoint(held[second]):  # or a short piece would shrink to a point
+                self.groups.union(first, second)
+                held[self.groups[first]] = held[first] | held[second]
+
+    def branch_from_lines(self) -> None:
+        near: defaultdict[int, list[Approach]] = defaultdict(list)
+        closest: dict[tuple[int, int], Approach] = {}
+        for found in approaches(self.tip_index, self.line_index, self.lengths, self.snap, self.place):
+            closest.setdefault((self.chains[found.point // 2], self.chains[found.line]), found)
+            if found.point in self.lone or found.gap <= 2 * TOUCHING:
+                near[self.groups[found.point]].append(found)
+        short, links = self._short_chains(), []
+        for ends in self._free_groups():
+            own = {self.chains[end // 2] for end in ends}
+            for found in near[self.groups[ends[0]]]:
+                chain = self.chains[found.line]
+                # A short stub is near a line at both its ends, and leaves it at the closer one.
+                rivals = (closest.get((stub, chain), found).point for stub in own & short)
+                if chain not in own and all(end in ends for end in rivals) and not self._runs_beside(ends, found):
+                    links.append(found)
+                    break
+        for _, end, line, km in links:
+            known = [Stop(self._km(tip), tip) for tip in (2 * line, 2 * line + 1)] + self.cuts[line]
+            same = [stop.at for stop in known if isinstance(stop.at, int) and abs(stop.km - km) <= 5 * TOUCHING]
+            if same:
+                self.groups.union(end, same[0])
+            else:
+                self.cuts[line].append(Stop(km, end))
+
+    def stops(self) -> list[list[Stop]]:
+        sites = {self.groups[end]: name for end, name in self.site_of.items()}
+        listed = []
+        for at, cuts in enumerate(self.cuts):
+            raw = [Stop(0, 2 * at), *sorted(cuts, key=lambda stop: stop.km), Stop(self._km(2 * at + 1), 2 * at + 1)]
+            groups = [stop.at if isinstance(stop.at, str) else self.groups[stop.at] for stop in raw]
+            first, *inner, last = (Stop(s.km, sites.get(g, g)) for s, g in zip(raw, groups, strict=True))
+            kept = [first]
+            for stop in inner:  # a line that wanders round a site stops there once
+                kept += [stop] * (stop.at != kept[-1].at)
+            listed.append([*kept[: -1 if len(kept) > 1 and kept[-1].at == last.at else None], last])
+        return listed
+
+    def _runs_beside(self, ends: list[int], found: Approach) -> bool:
+        """Two pieces of one cable that meet in another cable's duct do not branch from it."""
+        heading = self.lines[found.line].path.heading(found.km, 0.1)
+        own = (self.lines[end // 2].path.heading(self._km(end), 0.1) for end in ends)
+        return len(ends) == 2 and any(abs(heading @ one) > _PARALLEL for one in own)
+
+    def _km(self, end: int) -> float:
+        return float(self.lengths[end // 2]) * (end % 2)
+
+    def _free_groups(self) -> list[list[int]]:
+        return sorted(sorted(ends) for ends in self.groups.to_sets() if self.site_of.keys().isdisjoint(ends))
+
+    def _short_chains(self) -> set[int]:
+        chains = (list(chain) for chain in self.chains.to_sets())
+        return {self.chains[chain[0]] for chain in chains if self.lengths[chain].sum() <= 2 * self.snap}

@@ -1,0 +1,120 @@
+"""What was done to the lines: in words, and as a GeoJSON layer to lay over the original."""
+
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from spanrank.errors import InputError
+from spanrank.network.model import Floats, Network
+from spanrank.readers.draft import Node, Point
+from spanrank.readers.gis.geometry.polyline import km_between
+from spanrank.readers.gis.joining import CAPACITIES, Piece
+from spanrank.readers.gis.meetings import TOUCHING
+from spanrank.readers.reading import Reading
+from spanrank.wording import counted, shown, some
+
+_LOOSE_ENDS_SHOWN = 10
+
+
+def report_pieces(runs: Sequence[Sequence[Piece]], sites: Sequence[Node], place: str, reading: Reading) -> None:
+    """Note and mark every end that was snapped, and every place where a line was split or joined."""
+    points = {site.name: site.point for site in sites}
+    gaps, far, splits, joints, uneven = [], [], [], 0, []
+    for run in runs:
+        for piece in (run[0], run[-1].turned()):
+            site, line = piece.start.at, piece.line
+            if not isinstance(site, str) or (point := points.get(site)) is None:
+                continue
+            tip = line.path.at([piece.start.km])
+            gap = float(km_between(tip, point)[0])
+            if 0 < piece.start.km < line.path.length:
+                if piece.start.km < piece.stop.km:
+                    splits.append(shown(site))
+                    reading.marks.append(_mark("split", tip[0], site=site, gap_km=gap, source=line.span.place))
+            elif gap > TOUCHING:
+                gaps.append((gap, site))
+                reading.marks.append(_mark("snapped", np.vstack((tip, point)), site=site, gap_km=gap))
+                if gap > max(2 * reading.options.snap, line.path.length / 10):
+                    far.append(f"{line.span.place.removeprefix(f'{place}, ')} is {gap:,.1f} km from {shown(site)}")
+        for before, after in pairwise(run):
+            joints += 1
+            one, other = before.line.span, after.line.span
+            reading.marks.append(_mark("joined", after.course[0], source=f"{one.place}; {other.place}"))
+            if one.place != other.place and (one.metric or any(getattr(one, f) != getattr(other, f) for f in CAPACITIES)):
+                uneven.append(one.place.removeprefix(f"{place}, "))
+    if gaps:
+        gap, site = max(gaps)
+        reading.note(f"{place}: snapped {counted(len(gaps), 'end')} to a site, by up to {gap:.3f} km ({shown(site)}).")
+    if splits:
+        reading.note(f"{place}: split lines at {counted(len(splits), 'place')} beside a site: {some(splits, 10)}.")
+    if joints:
+        reading.note(f"{place}: joined pieces of lines at {counted(joints, 'place')}.")
+    if far:
+        reading.warn(f"{place}: a line ends far from the site that it names: {some(far, 3)}. Check the name.")
+    if uneven:
+        reading.warn(f"{place}: joined pieces add their metrics, and have their least capacity: {some(uneven, 3)}.")
+
+
+def report_junctions(branches: Mapping[Node, int], sites: Sequence[Node], place: str, reading: Reading) -> None:
+    """Warn of the nodes that the lines added, each given with its number of spans. One span makes a loose end."""
+    placed = [site for site in sites if site.point]
+    points = np.array([site.point for site in placed])
+    junctions, loose = [], []
+    for node, spans in branches.items():
+        lon, lat = point = node.point or (0, 0)
+        where = f"latitude {lat:.5f}, longitude {lon:.5f}"
+        if spans > 1:
+            junctions.append(f"{shown(node.name)} at {where}")
+        elif placed:
+            gaps = km_between(points, point)
+            gap, site = float(gaps.min()), placed[gaps.argmin()].name
+            snap = math.ceil(gap * 100 + 0.01) / 100
+            loose.append(
+                f"{node.place}: an end at {where} is loose, so the line leads nowhere ({shown(node.name)}). The "
+                f"nearest site is {shown(site)}, {gap:,.2f} km away: input.snap: {snap:g} would join it."
+            )
+            reading.marks.append(_mark("loose end", point, name=node.name, site=site, gap_km=gap, snap=snap))
+    for text in loose[:_LOOSE_ENDS_SHOWN]:
+        reading.warn(text)
+    if len(loose) > _LOOSE_ENDS_SHOWN:
+        reading.warn(f"{place}: there are {len(loose):,} loose ends in all. spanrank check --layer FILE maps them.")
+    if junctions and reading.options.junctions:
+        reading.warn(
+            f"{place}: lines meet away from any site, at {counted(len(junctions), 'junction')} ({some(junctions, 3)}). "
+            "A junction has no demand and no generated candidates, unless input.junctions is false."
+        )
+
+
+def write_review(path: Path, network: Network, marks: Iterable[dict[str, Any]]) -> None:
+    """Write the network as it was understood, with the `marks` of its reading. `kind` tells the features apart."""
+    if not network.geographic:
+        raise InputError(f"{path}: a layer needs longitudes and latitudes, and this network has none.")
+    features = []
+    for at, (name, point) in enumerate(zip(network.names, network.coordinates, strict=True)):
+        is_junction = network.junctions is not None and network.junctions[at]
+        features.append(_mark("junction" if is_junction else "site", point, name=name))
+    for at, ends in enumerate(network.ends):
+        course = network.courses[at] if network.courses else None
+        line = network.coordinates[ends] if course is None else course
+        features.append(_mark("span", line, name=network.span_label(at), length_km=float(network.lengths[at])))
+    for risk in network.risks:
+        spans = "; ".join(map(network.span_label, risk.spans))
+        features += [_mark("duct", line, name=risk.name, length_km=risk.length, spans=spans) for line in risk.courses]
+    document = {"type": "FeatureCollection", "features": [*features, *marks]}
+    try:
+        path.write_text(json.dumps(document, ensure_ascii=False), "utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
+
+
+def _mark(kind: str, where: Floats | Point, **facts: Any) -> dict[str, Any]:
+    positions = np.round(where, 7)
+    shape = {"type": "Point" if positions.ndim == 1 else "LineString", "coordinates": positions.tolist()}
+    properties = {key: round(value, 4) if isinstance(value, float) else value for key, value in facts.items()}
+    geometry = None if np.isnan(positions).any() else shape
+    return {"type": "Feature", "properties": {"kind": kind, **properties}, "geometry": geometry}

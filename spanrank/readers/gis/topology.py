@@ -1,0 +1,73 @@
+"""From lines and sites to spans and junctions."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import count
+
+from spanrank.readers import limits
+from spanrank.readers.assembly.states import is_left_out
+from spanrank.readers.draft import Node, Span
+from spanrank.readers.gis.joining import Meeting, Piece, runs_of, span_of, with_ids
+from spanrank.readers.gis.lines import Line
+from spanrank.readers.gis.meetings import find_stops
+from spanrank.readers.gis.review import report_junctions, report_pieces
+from spanrank.readers.reading import Reading
+from spanrank.wording import counted, shown, some
+
+
+def connect(lines: Sequence[Line], sites: list[Node], place: str, reading: Reading) -> tuple[list[Node], list[Span]]:
+    """The junctions and loose ends that the lines add to `sites`, and the spans.
+
+    Lines that are not in service neither split nor join the others. They keep their state, for assembly to judge.
+    """
+    by_state: defaultdict[str | None, list[Line]] = defaultdict(list)
+    for line in lines:
+        by_state[line.span.state if is_left_out(line.span.state, reading) else None].append(line)
+    runs = _runs(by_state.pop(None, []), sites, place, reading)
+    added, branches = _added_nodes(runs, {site.name for site in sites})
+    limits.refuse_above(len(sites) + len(added), limits.NODES, "sites, junctions and loose ends", place)
+    report_pieces(runs, sites, place, reading)
+    report_junctions({node: branches[at] for at, node in added.items()}, sites, place, reading)
+
+    def name(at: Meeting) -> str:
+        return at if isinstance(at, str) else added[at].name
+
+    spans = [span_of(run, name(run[0].start.at), name(run[-1].stop.at)) for run in runs]
+    for state, unused in by_state.items():
+        stray = []
+        for run in _runs(unused, sites, place, reading):
+            a, b = run[0].start.at, run[-1].stop.at
+            if isinstance(a, str) and isinstance(b, str):
+                spans.append(span_of(run, a, b))
+            else:
+                stray.append(run[0].line.span.place.removeprefix(f"{place}, "))
+        if stray:
+            reading.warn(
+                f"{place}: left out {counted(len(stray), 'line')} marked {shown(state)}, with an end at no site "
+                f"({some(stray, 3)})."
+            )
+    return list(added.values()), with_ids(spans)
+
+
+def free_names(stem: str, taken: Collection[str]) -> Iterator[str]:
+    """Numbered names, less those that are taken."""
+    return (name for number in count(1) if (name := f"{stem} {number}") not in taken)
+
+
+def _runs(lines: Sequence[Line], sites: list[Node], place: str, reading: Reading) -> list[list[Piece]]:
+    snap = reading.options.snap
+    return list(runs_of(lines, find_stops(lines, sites, snap, place), snap)) if lines else []
+
+
+def _added_nodes(runs: list[list[Piece]], taken: set[str]) -> tuple[dict[Meeting, Node], Counter[Meeting]]:
+    """A node for each meeting at which a span ends, and how many do. They are numbered from west to east."""
+    tips: defaultdict[Meeting, list[tuple[float, float, str]]] = defaultdict(list)
+    for piece in (piece for run in runs for piece in (run[0], run[-1].turned()) if isinstance(piece.start.at, int)):
+        lon, lat = piece.line.path.at([piece.start.km])[0].tolist()
+        tips[piece.start.at].append((lon, lat, piece.line.span.place))
+    junctions, loose = free_names("Junction", taken), free_names("Loose end", taken)
+    nodes = {}
+    for at in sorted(tips, key=lambda at: min(tips[at])):
+        lon, lat, line = sorted(tips[at])[len(tips[at]) // 2]
+        nodes[at] = Node(line, next(junctions if len(tips[at]) > 1 else loose), (lon, lat), junction=True)
+    return nodes, Counter({at: len(ends) for at, ends in tips.items()})
