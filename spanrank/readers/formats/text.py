@@ -19,6 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 
 
 def locate(name: str | os.PathLike[str], folder: Path) -> Path:
@@ -63,6 +64,17 @@ def decode(content: bytes, place: str, encoding: str | None, warnings: list[str]
     text = text.replace("\ufeff", "").rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
+
+
+def decode_document(content: bytes, place: str, encoding: str | None, warnings: list[str]) -> str:
+    """As `decode`, for a file that may be XML and declare its own encoding."""
+    declared = _DECLARED_ENCODING.match(content)
+    return decode(content, place, encoding or (declared[1].decode() if declared else None), warnings)
+
+
+def guessed_encoding(content: bytes, place: str, warnings: list[str]) -> str:
+    """UTF-8 if the bytes are that, or else a code page, with a warning."""
+    return "utf-8" if _is_mostly_utf8(content) else _guess_code_page(content, place, warnings)
 
 
 def _is_mostly_utf8(content: bytes) -> bool:

@@ -1,9 +1,7 @@
 """Shared-risk groups from the geometry: spans that run together can be cut together."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
 
 from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates

@@ -12,7 +12,7 @@ from spanrank.readers.gis.lines import Line, share_of
 from spanrank.readers.gis.meetings import Stop
 
 Meeting = str | int
-CAPACITIES = ("working", "spare", "installed", "installed_gbps")
+CAPACITIES = ("working", "spare", "installed", "working_gbps", "spare_gbps", "installed_gbps")
 
 
 class Piece(NamedTuple):
@@ -59,9 +59,10 @@ def runs_of(lines: Sequence[Line], stops: Sequence[Sequence[Stop]], snap: float)
 
 
 def span_of(run: Sequence[Piece], a: str, b: str) -> Span:
-    """Lengths and metrics add up, a capacity is that of the narrowest piece, and every piece's risks count."""
+    """Lengths, costs and metrics add up, a capacity is that of the narrowest piece, and every piece's risks count."""
     spans = [share_of(p.line.span, abs(p.stop.km - p.start.km) / (p.line.path.length or 1)) for p in run]
     metrics = [span.metric for span in spans if span.metric is not None]
+    costs = [span.build_cost for span in spans if span.build_cost is not None]
     least: dict[str, Any] = {
         field: min((value for span in spans if (value := getattr(span, field)) is not None), default=None)
         for field in CAPACITIES
@@ -71,6 +72,7 @@ def span_of(run: Sequence[Piece], a: str, b: str) -> Span:
         b=b,
         length=sum(span.length or 0 for span in spans),
         metric=sum(metrics) if len(metrics) == len(spans) else None,
+        build_cost=sum(costs) if len(costs) == len(spans) else None,
         id=min((span.id for span in spans if span.id), default=None),
         risks=tuple(sorted({risk for span in spans for risk in span.risks})),
         state=next((span.state for span in spans if span.state), None),

@@ -47,5 +47,5 @@ def from_a_to_b(course: Floats, span: Span, sites: Mapping[str, Point | None]) -
 
 def share_of(span: Span, share: float) -> Span:
     """A part of a span, with its share of whatever adds up along it."""
-    metric = None if span.metric is None else span.metric * share
-    return span._replace(length=(span.length or 0) * share, metric=metric)
+    metric, cost = (None if value is None else value * share for value in (span.metric, span.build_cost))
+    return span._replace(length=(span.length or 0) * share, metric=metric, build_cost=cost)

@@ -45,7 +45,8 @@ def report_pieces(runs: Sequence[Sequence[Piece]], sites: Sequence[Node], place:
             joints += 1
             one, other = before.line.span, after.line.span
             reading.marks.append(_mark("joined", after.course[0], source=f"{one.place}; {other.place}"))
-            if one.place != other.place and (one.metric or any(getattr(one, f) != getattr(other, f) for f in CAPACITIES)):
+            differ = any(getattr(one, field) != getattr(other, field) for field in CAPACITIES)
+            if one.place != other.place and (one.metric or differ):
                 uneven.append(one.place.removeprefix(f"{place}, "))
     if gaps:
         gap, site = max(gaps)

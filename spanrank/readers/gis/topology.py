@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 
 from spanrank.readers import limits
-from spanrank.readers.assembly.states import is_left_out
 from spanrank.readers.draft import Node, Span
 from spanrank.readers.gis.joining import Meeting, Piece, runs_of, span_of, with_ids
 from spanrank.readers.gis.lines import Line
 from spanrank.readers.gis.meetings import find_stops
 from spanrank.readers.gis.review import report_junctions, report_pieces
 from spanrank.readers.reading import Reading
+from spanrank.readers.states import is_left_out
 from spanrank.wording import counted, shown, some
 
 
@@ -22,7 +22,7 @@ def connect(lines: Sequence[Line], sites: list[Node], place: str, reading: Readi
     """
     by_state: defaultdict[str | None, list[Line]] = defaultdict(list)
     for line in lines:
-        by_state[line.span.state if is_left_out(line.span.state, reading) else None].append(line)
+        by_state[line.span.state if is_left_out(line.span.state, reading.options) else None].append(line)
     runs = _runs(by_state.pop(None, []), sites, place, reading)
     added, branches = _added_nodes(runs, {site.name for site in sites})
     limits.refuse_above(len(sites) + len(added), limits.NODES, "sites, junctions and loose ends", place)

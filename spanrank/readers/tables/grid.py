@@ -1,18 +1,11 @@
 """Rows of cells, before anything is known about what they mean."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from spanrank.readers.tables.cells import Cell
 
 Row = tuple[int, Sequence[Cell]]  # its number as the user counts, and its cells
-
-
-class Sheet(NamedTuple):
-    title: str
-    hidden: bool
-    rows: Iterable[Row]
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from spanrank.readers.formats.spreadsheets.number_formats import formatted_numbe
 from spanrank.readers.formats.spreadsheets.xlsx_parts import is_sheet, layout_of, packed, plain_parts
 from spanrank.readers.tables.cells import Cell, Unusable, as_cell
 
+_LAST_DAY = 2_957_000  # late in the year 9999
 _NOT_CALCULATED = Unusable("a formula with no saved result (save it from a spreadsheet)")
 
 
@@ -34,7 +35,9 @@ def xlsx_sheets(archive: zipfile.ZipFile, place: str) -> Iterator[Worksheet]:
         formulas = has_formulas and openpyxl.load_workbook(packed(entries), read_only=True, keep_links=False)
         for sheet in values.worksheets:
             rows = _xlsx_rows(sheet, formulas[sheet.title] if formulas else None, stale)
-            yield Worksheet(sheet.title, sheet.sheet_state != "visible", rows, layout_of(entries[sheet._worksheet_path]))
+            yield Worksheet(
+                sheet.title, sheet.sheet_state != "visible", rows, layout_of(entries[sheet._worksheet_path])
+            )
 
 
 def _xlsx_rows(sheet: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, list[Cell]]]:
@@ -79,7 +82,9 @@ def xls_sheets(content: bytes) -> Iterator[Worksheet]:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return Unusable(f"the error {xlrd.error_text_from_code.get(cell.value)}")
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return Unusable("a date or time")
+            return Unusable(
+                f"the date or time {xlrd.xldate_as_datetime(min(abs(cell.value), _LAST_DAY), book.datemode)}"
+            )
         return as_cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     for sheet in book.sheets():

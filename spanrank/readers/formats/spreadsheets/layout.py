@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, spelled
+from spanrank.readers.tables.cells import Cell, Unusable, spelled
 from spanrank.readers.tables.header import TITLE_ROWS
 from spanrank.wording import counted, shown, some
 
@@ -41,8 +41,8 @@ def apply_layout(rows: Rows, layout: Layout, place: str) -> tuple[str, ...]:
     remarks = []
     if copied := _fill_merged(rows, numbers, [merge for merge in layout.merged if merge[0] > header]):
         remarks.append(f"{place}: a number in merged cells counts for each of their rows: {some(copied)}.")
-    hidden = [n for run in layout.hidden_rows for n in numbers[_between(numbers, run.start, run.stop - 1)]]
-    if hidden := [str(number) for number in hidden if number > header]:
+    unseen = [n for run in layout.hidden_rows for n in numbers[_between(numbers, run.start, run.stop - 1)]]
+    if hidden := [str(number) for number in unseen if number > header]:
         remarks.append(
             f"{place}: {counted(len(hidden), 'hidden or filtered row', 'is', 'are')} read like the others "
             f"({some(hidden)}). Delete any that should not count."
@@ -59,7 +59,7 @@ def _between(numbers: list[int], first: int, last: int) -> slice:
 def _header(rows: Rows) -> tuple[int, dict[int, str]]:
     """The number of the first row that looks like a header, or 0, and its known titles by column."""
     for number, cells in rows[:TITLE_ROWS]:
-        found = [at for kind in _KINDS for ats in columns.match_columns(cells, kind, {}).values() for at in ats]
+        found = [at for kind in _KINDS for ats in columns.match_columns(cells, kind.fields, {}).values() for at in ats]
         if len(set(found)) > 1:
             return number, {at: spelled(cells[at]) for at in sorted(found)}
     return 0, {}
@@ -77,6 +77,6 @@ def _fill_merged(rows: Rows, numbers: list[int], merged: list[tuple[int, int, in
             cells = rows[at][1] + [""] * (column + 1 - len(rows[at][1]))
             cells[column] = value
             rows[at] = (numbers[at], cells)
-        if not isinstance(value, str) or value[:1].isdigit():
+        if not isinstance(value, str | Unusable):
             copied.append(f"{spelled(value)} in rows {first} to {last}")
     return copied

@@ -4,7 +4,7 @@ import functools
 import re
 from decimal import Decimal
 
-from spanrank.readers.tables.cells import Cell, number_as_shown
+from spanrank.readers.tables.cells import Cell, Measured, number_as_shown
 from spanrank.readers.tables.columns import KM_PER_UNIT
 
 _PART = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(General|[Ee][+-]|[0#?.,%;@])|(.)')
@@ -15,13 +15,13 @@ _HEMISPHERE = re.compile(r"° ?[WS]|[WS]")
 
 
 def formatted_number(number: float, number_format: str | None) -> Cell:
-    """A sheet's number, or text such as '110 mi' if its format shows a unit that changes its meaning."""
+    """A sheet's number, with the unit that its format shows, if that changes its meaning."""
     unit, thousands = _unit(number_format or "")
     if not unit:
         return number_as_shown(number, number_format)
-    digits = f"{Decimal(repr(number)).scaleb(-3 * thousands).normalize():f}"
-    # With three decimals, the point could be taken for a thousands separator.
-    return f"{digits}{'0' * (len(digits.partition('.')[2]) == 3)} {unit}"
+    if _HEMISPHERE.fullmatch(unit):
+        return f"{number} {unit}"
+    return Measured(float(Decimal(repr(number)).scaleb(-3 * thousands)), unit)
 
 
 @functools.lru_cache(maxsize=1024)

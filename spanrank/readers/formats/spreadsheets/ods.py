@@ -88,7 +88,9 @@ def _cell(cell: Element) -> Cell:
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(_OFFICE + "value", ""))
         return formatted_number(number, _format_behind(text, number))
-    if kind in ("date", "time", "boolean"):
+    if kind == "date":
+        return Unusable(f"the date or time {cell.get(_OFFICE + 'date-value', text).replace('T', ' ')}")
+    if kind in ("time", "boolean"):
         return Unusable(f"the {kind} {text}")
     if kind is None and cell.get(_TABLE + "formula") and cell.find("p") is None:
         return Unusable("a formula with no saved result (save it from a spreadsheet)")

@@ -55,7 +55,9 @@ def stretches_beside(lines: Segments, others: Segments, width: float, place: str
     """Each longest stretch of a line that is within `width` km of another, in order of line, other and start."""
     batches = [Beside(*np.empty((2, 0), np.int64), *np.empty((2, 0)))]
     for mine, theirs in lines.near(others, width, place):
-        enter, leave = _within(lines.starts[mine], lines.stops[mine], others.starts[theirs], others.stops[theirs], width)
+        enter, leave = _within(
+            lines.starts[mine], lines.stops[mine], others.starts[theirs], others.stops[theirs], width
+        )
         keep = enter < leave
         mine, theirs = mine[keep], theirs[keep]
         start, size = lines.start_km[mine], lines.stop_km[mine] - lines.start_km[mine]
@@ -98,7 +100,7 @@ def _merged(found: Beside) -> Beside:
     if not len(found.line):
         return found
     order = np.lexsort((found.start, found.other, found.line))
-    line, other, start, stop = (column[order] for column in found)
+    line, other, start, stop = found.line[order], found.other[order], found.start[order], found.stop[order]
     new_pair = np.concatenate(([True], (line[1:] != line[:-1]) | (other[1:] != other[:-1])))
     # Lifting each pair above the one before lets one running maximum serve them all.
     lift = np.cumsum(new_pair) * (stop.max() + 1)
