@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from spanrank.errors import InputError, did_you_mean
+from spanrank.readers import gis
 from spanrank.readers.draft import Demand, Draft, Membership
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.files import open_file, read_network_file, text_format
@@ -28,16 +29,23 @@ def load_draft(source: Any, reading: Reading) -> Draft:
         return read_topohub(source, reading)
     if hasattr(source, "is_multigraph"):
         return read_networkx(source, place, reading)
+    if routes := gis_file(source, place, reading):
+        return gis.read_routes(routes, None, reading)
     if (file := _named_file(source, place, reading)) and file[1] is None:
         return read_network_file(file[0], reading)
     if file or not isinstance(source, Mapping):
         return draft_from_grids(None, load_grid(source, columns.SPANS, (), place, reading), reading)
     _check_keys(source, place, reading)
     nodes, spans = source.get("nodes"), source["spans"]
+    if routes := gis_file(spans, place, reading):
+        sites: Any = gis_file(nodes, place, reading)
+        if sites is None and nodes is not None:
+            sites = load_grid(nodes, columns.NODES, (), f"{place}.nodes", reading)
+        return gis.read_routes(routes, sites, reading)
     node_grid = span_grid = None
     with reading.collecting():
         if path := _whole_network(spans, place, reading):
-            companion = _whole_network(nodes, place, reading)
+            companion = _whole_network(nodes, place, reading) or (gis_file(nodes, place, reading) or [None])[0]
             if nodes is not None and (companion is None or "json" not in companion.suffix.lower()):
                 raise InputError(f"{place}.spans: {path} is a whole network. Name it directly, as network.")
             return read_network_file(path, reading, companion)
@@ -79,6 +87,10 @@ def load_grid(source: Any, kind: Kind, names: Collection[str], place: str, readi
             return read_delimited(source, kind, place)
         return inline_grid(source, kind, place)
     path, title = file
+    if gis.is_gis(path):
+        if kind is columns.NODES:
+            return gis.layer_grid(file, reading)
+        raise InputError(f"{place}: {path} is a GIS file. Give the {kind.noun} as CSV or in a workbook.")
     content = open_file(path, reading)
     if not isinstance(content, str):
         if title is None:
@@ -89,6 +101,12 @@ def load_grid(source: Any, kind: Kind, names: Collection[str], place: str, readi
     if text_format(path, content) != "table":
         raise InputError(f"{place}: {path} is not a table. Give the {kind.noun} as CSV or in a workbook.")
     return read_delimited(content, kind, str(path))
+
+
+def gis_file(source: Any, place: str, reading: Reading) -> tuple[Path, str | None] | None:
+    """The file and layer that `source` names, if it is a GIS file."""
+    file = _named_file(source, place, reading)
+    return file if file and gis.is_gis(file[0]) else None
 
 
 def _named_file(source: Any, place: str, reading: Reading) -> tuple[Path, str | None] | None:
@@ -110,7 +128,7 @@ def _named_file(source: Any, place: str, reading: Reading) -> tuple[Path, str | 
 def _whole_network(source: Any, place: str, reading: Reading) -> Path | None:
     """The file that `source` names, if it is in a network format rather than a table."""
     file = _named_file(source, place, reading)
-    content = open_file(file[0], reading) if file else None
+    content = open_file(file[0], reading) if file and not gis.is_gis(file[0]) else None
     return file[0] if file and isinstance(content, str) and text_format(file[0], content) != "table" else None
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from spanrank.errors import InputError
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.delimited import read_delimited
-from spanrank.readers.formats.text import decode, read_bytes
+from spanrank.readers.formats.text import decode_document, read_bytes
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.grid import Grid
@@ -17,7 +17,6 @@ from spanrank.readers.tables.sheets import draft_from_sheets
 from spanrank.wording import shown
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)")
 _SIGNS = {
     "xml": re.compile(r"\A\s*<[?!]?[\w-]"),
     "json": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{])'),
@@ -38,9 +37,7 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | str:
         elif content.startswith(b"\x1f\x8b"):
             raise InputError(f"{path}: the file is compressed. Unpack it first.")
         else:
-            declared = _DECLARED_ENCODING.match(content)
-            encoding = reading.options.encoding or (declared[1].decode() if declared else None)
-            reading.opened[path] = decode(content, str(path), encoding, reading.warnings)
+            reading.opened[path] = decode_document(content, str(path), reading.options.encoding, reading.warnings)
     return reading.opened[path]
 
 
@@ -70,7 +67,7 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
             from spanrank.readers.formats.tools.gml import read_gml
 
             return read_gml(content, place, reading)
-    return draft_from_grids(None, read_delimited(content, columns.SPANS, place), reading)
+    return draft_from_sheets([read_delimited(content, columns.SPANS, place)], place, reading)
 
 
 def _read_xml(text: str, place: str, reading: Reading) -> Draft:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from networkx.utils import UnionFind
 
 from spanrank.readers.draft import Node
 from spanrank.readers.gis.geometry.nearness import Approach, approaches, close_points
@@ -38,6 +37,8 @@ class _Meetings:
     """Line n has the ends 2n and 2n + 1. A group of ends is one meeting."""
 
     def __init__(self, lines: Sequence[Line], sites: Sequence[Node], snap: float, place: str) -> None:
+        from networkx.utils import UnionFind  # slow to load, and most studies have no lines
+
         self.lines, self.sites, self.snap, self.place = lines, sites, snap, place
         self.lengths = np.array([line.path.length for line in lines])
         self.tips = np.vstack([line.path.vertices[[0, -1]] for line in lines])

@@ -67,14 +67,14 @@ def report_junctions(branches: Mapping[Node, int], sites: Sequence[Node], place:
     points = np.array([site.point for site in placed])
     junctions, loose = [], []
     for node, spans in branches.items():
-        lon, lat = point = node.point or (0, 0)
-        where = f"latitude {lat:.5f}, longitude {lon:.5f}"
+        point = node.point or (0, 0)
+        where = position_text(point)
         if spans > 1:
             junctions.append(f"{shown(node.name)} at {where}")
         elif placed:
             gaps = km_between(points, point)
             gap, site = float(gaps.min()), placed[gaps.argmin()].name
-            snap = math.ceil(gap * 100 + 0.01) / 100
+            snap = snap_for(gap)
             loose.append(
                 f"{node.place}: an end at {where} is loose, so the line leads nowhere ({shown(node.name)}). The "
                 f"nearest site is {shown(site)}, {gap:,.2f} km away: input.snap: {snap:g} would join it."
@@ -89,6 +89,16 @@ def report_junctions(branches: Mapping[Node, int], sites: Sequence[Node], place:
             f"{place}: lines meet away from any site, at {counted(len(junctions), 'junction')} ({some(junctions, 3)}). "
             "A junction has no demand and no generated candidates, unless input.junctions is false."
         )
+
+
+def position_text(point: Floats | Point) -> str:
+    """A position as messages give it."""
+    return f"latitude {point[1]:.5f}, longitude {point[0]:.5f}"
+
+
+def snap_for(gap: float) -> float:
+    """A round `input.snap` that closes a gap."""
+    return math.ceil(gap * 100 + 0.01) / 100
 
 
 def write_review(path: Path, network: Network, marks: Iterable[dict[str, Any]]) -> None:

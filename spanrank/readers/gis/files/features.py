@@ -26,6 +26,7 @@ class Layer:
     """Its faults count only if it is chosen."""
 
     title: str
+    place: str
     is_folder: bool = False  # KML's folders arrange one drawing, so by default all are read
     points: list[Feature] = field(default_factory=list)
     lines: list[Feature] = field(default_factory=list)

@@ -90,7 +90,7 @@ def _layer(path: Path, name: str | None, title: str, place: str, reading: Readin
     limits.refuse_above(len(packed), bounds.FEATURES, "points and lines", place)
     geometries = shapely.from_wkb(packed, on_invalid="ignore")
     limits.refuse_above(int(shapely.get_num_coordinates(geometries).sum()), bounds.VERTICES, "vertices", place)
-    layer = Layer(title)
+    layer = Layer(title, place)
     for number, (geometry, *values) in enumerate(zip(geometries, *(f.tolist() for f in fields), strict=True), 1):
         attributes = dict(zip(facts["fields"], values, strict=True))
         parts = [part for part in shapely.get_parts(shapely.get_parts(geometry)) if not part.is_empty]

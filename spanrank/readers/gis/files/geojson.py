@@ -19,7 +19,7 @@ def read_geojson(text: str, title: str, place: str) -> Layer:
     limits.refuse_above(text.count("["), bounds.VERTICES + 3 * bounds.FEATURES, "vertices", place)
     document = parse_json(text, place)
     features = [document] if member(document, "type") == "Feature" else member(document, "features")
-    layer = Layer(title)
+    layer = Layer(title, place)
     for number, feature in enumerate(objects(features, "features", place), 1):
         attributes = dict(feature["properties"]) if isinstance(feature.get("properties"), Mapping) else {}
         if feature.get("id") is not None:

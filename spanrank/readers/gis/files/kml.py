@@ -32,7 +32,8 @@ def read_kml(text: str, title: str, place: str, reading: Reading) -> list[Layer]
         lines += [[(c.text or "").split() for c in track.iter("coord")] for track in placemark.iter("Track")]
         areas = sum(shape.tag in ("Polygon", "LinearRing", "Model") for shape in placemark.iter())
         name = "/".join(folder) or title
-        layers.setdefault(name, Layer(name, is_folder=True)).add(at, attributes, points, lines, areas)
+        layer = Layer(name, f"{place}, folder {shown(name)}" if folder else place, is_folder=True)
+        layers.setdefault(name, layer).add(at, attributes, points, lines, areas)
         if placemark.findtext("visibility", "").strip() in ("0", "false"):
             unticked.append(shown(attributes.get("name") or number))
     if links := [shown(link.findtext(".//href", "").strip()) for link in root.iter("NetworkLink")]:

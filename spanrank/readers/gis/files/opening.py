@@ -13,7 +13,6 @@ from spanrank.readers.gis import bounds
 from spanrank.readers.gis.files.features import Layer, refuse_too_much
 from spanrank.readers.gis.files.gdal import SHAPEFILE_MARK, SIDE_FILES, SQLITE_MARK, read_geopackage, read_shapefile
 from spanrank.readers.gis.files.geojson import read_geojson
-from spanrank.readers.gis.files.kml import read_kml
 from spanrank.readers.reading import Reading
 from spanrank.wording import shown
 
@@ -41,8 +40,13 @@ def is_gis(path: Path) -> bool:
     start = start.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     if start.startswith(b"{"):
         content = read_bytes(path).replace(b"\0", b"")
-        return _GEOJSON.search(content) is not None and _OFDS.search(content) is None
+        return _GEOJSON.search(content) is not None and not _OFDS.search(content) and not _is_ofds_pair(path)
     return start.startswith(b"<") and re.search(rb"<(?:\w+:)?(?:kml|Placemark)[\s>]", start) is not None
+
+
+def _is_ofds_pair(path: Path) -> bool:
+    nodes, spans = (path.with_name(re.sub("nodes|spans", name, path.name)) for name in ("nodes", "spans"))
+    return nodes != spans and nodes.is_file() and spans.is_file() and b'"start"' in read_bytes(spans)
 
 
 def open_layers(path: Path, reading: Reading) -> list[Layer]:
@@ -73,6 +77,8 @@ def _layers(path: Path, reading: Reading) -> list[Layer]:
 
 
 def _text_layers(content: bytes, title: str, place: str, reading: Reading) -> list[Layer]:
+    from spanrank.readers.gis.files.kml import read_kml  # XML is loaded only when needed
+
     text = decode_document(content, place, reading.options.encoding, reading.warnings)
     return [read_geojson(text, title, place)] if text.lstrip()[:1] == "{" else read_kml(text, title, place, reading)
 
