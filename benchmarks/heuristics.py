@@ -16,15 +16,18 @@ import psutil
 
 from spanrank.network.graph import span_hop_limits
 from spanrank.readers.bare import read_bare
+from spanrank.schemes.pricing import Pricing
+from spanrank.schemes.rules import Context, Rules
+from spanrank.schemes.span.design import Outcome
 from spanrank.schemes.span.exact.relaxation import Relaxation
 from spanrank.schemes.span.heuristics.orders import Latching
 from spanrank.schemes.span.method_names import METHODS, ORDERS, REDUCTIONS
 from spanrank.schemes.span.methods import design_with
-from spanrank.schemes.span.problem import Pricing, Problem
-from spanrank.schemes.span.settings import MethodSettings, Outcome
+from spanrank.schemes.span.problem import Problem
+from spanrank.schemes.span.single_cuts import SingleCuts
 from spanrank.schemes.span.tightening import tighten_gradually
+from spanrank.schemes.steps import MethodSettings
 from spanrank.study.loading import load_study
-from spanrank.sweep.instance import Base
 
 SNDLIB = ("nobel-us", "janos-us", "nobel-eu", "cost266", "geant", "germany50")
 HOP_LIMIT = 8
@@ -56,9 +59,11 @@ PROCESS = psutil.Process()
 
 def main() -> None:
     study = load_study(Path(__file__).parents[1] / "configs/net4.yaml")
-    problems = {"net4": Base(study.network, study.config.hop_limit).problem}
+    problems = {"net4": SingleCuts(Context(study.network, study.rules)).problem}
     for name in SNDLIB:
-        problems[name] = Base(read_bare(f"topohub:sndlib/{name}").network, HOP_LIMIT).problem
+        problems[name] = SingleCuts(
+            Context(read_bare(f"topohub:sndlib/{name}").network, Rules(hop_limit=HOP_LIMIT))
+        ).problem
     for method in ("ip", "lp", "a1", "nrrbt2-a2+dt"):
         designed(method, problems["nobel-us"])  # compiles the kernels
     runs = {name: {method: timed(method, each) for method in ("ip", *COMPARED)} for name, each in problems.items()}

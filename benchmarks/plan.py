@@ -4,11 +4,13 @@ import itertools
 from pathlib import Path
 
 import spanrank
+from spanrank.schemes.rules import Context
 from spanrank.schemes.span.exact.closing import close_gap
 from spanrank.schemes.span.exact.relaxation import Relaxation
+from spanrank.schemes.span.single_cuts import SingleCuts
 from spanrank.study.config import parse_config
-from spanrank.study.loading import objectives_of, study_of
-from spanrank.sweep.instance import Base
+from spanrank.study.loading import study_of
+from spanrank.study.preparation import objectives_of
 
 NETWORKS = {"abilene": 8, "polska": 6, "pdh": 4, "nobel-us": 7, "atlanta": 7, "nobel-germany": 7}
 
@@ -16,7 +18,11 @@ NETWORKS = {"abilene": 8, "polska": 6, "pdh": 4, "nobel-us": 7, "atlanta": 7, "n
 def best_pair(settings):
     """The least total over all pairs of candidates. A pair is solved exactly unless its bound rules it out."""
     study = study_of(parse_config(settings, "benchmark"), Path(), "benchmark")
-    base, (objective,), best = Base(study.network, study.config.hop_limit), objectives_of(study.config), float("inf")
+    base, (objective,), best = (
+        SingleCuts(Context(study.network, study.rules)),
+        objectives_of(study.config),
+        float("inf"),
+    )
     for pair in itertools.combinations(range(len(study.candidates)), 2):
         network, problem, restorable = base.built([study.candidates[at] for at in pair]).instance
         if restorable and (relaxation := Relaxation(problem, objective.pricing(network))).converge(best):

@@ -67,7 +67,7 @@ def rank(
     graph: Any,
     demands: Any = None,
     *,
-    hop_limit: int,
+    hop_limit: int | None = None,
     out: PathLike | None = None,
     jobs: int | None = None,
     **settings: Any,
@@ -75,7 +75,8 @@ def rank(
     """Rank the candidate spans of a networkx graph. `settings` are the other keys of a config.
 
     Nodes have `lat` and `lon`, `x` and `y`, or `pos`; edges may have `length`. `demands` is a dict
-    `{(a, b): amount}`, rows of `(a, b, amount)`, a DataFrame, or "uniform".
+    `{(a, b): amount}`, rows of `(a, b, amount)`, a DataFrame, or "uniform". Only `scheme="span"`, the default,
+    needs `hop_limit`.
     """
     return run({"network": graph, "demands": demands, "hop_limit": hop_limit, **settings}, out=out, jobs=jobs)
 

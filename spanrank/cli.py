@@ -95,7 +95,7 @@ def design(
 ) -> None:
     """Place spare capacity in one network, or audit the spare that it has."""
     with _reported():
-        from spanrank.commands.design import design
+        from spanrank.commands.design.methods import design
 
         design(source, method or [], hop_limit, out)
 

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import Floats, Ints, Network
-from spanrank.schemes.span.design import Design
-from spanrank.schemes.span.problem import Objective
+from spanrank.schemes.pricing import Objective
+from spanrank.schemes.replay import Replay
+from spanrank.schemes.rules import Rules
 
 # Arrays over candidates have one more entry, the last, for the base network.
 BASE = -1
@@ -15,6 +16,8 @@ Cell = str | int | float | None
 
 
 class Table(NamedTuple):
+    """Rows to write, and the name of their file without its suffix."""
+
     name: str
     title: str
     columns: list[str]
@@ -32,10 +35,10 @@ class Shortened(NamedTuple):
 
 
 class SavedDesign(NamedTuple):
+    """A verified design, with the network that it is for."""
+
     network: Network
-    working: Ints
-    limits: Ints
-    design: Design
+    replay: Replay
     shortened: tuple[Shortened, ...] = ()
 
 
@@ -49,6 +52,8 @@ class Evaluations(NamedTuple):
 
 
 class Proof(NamedTuple):
+    """How far the proof of a ranking got."""
+
     wanted: int  # places
     proven: int
     gap: float
@@ -58,6 +63,8 @@ class Proof(NamedTuple):
 
 @dataclass
 class Ranking:
+    """The candidates in order, by one objective."""
+
     objective: Objective
     decimals: int  # totals are compared and printed to this many
     order: Ints  # candidate positions, best first
@@ -68,12 +75,15 @@ class Ranking:
     total: Floats
     bound: Floats
     build_cost: Floats
+    outage: Floats  # in demand-hours a year; zeros unless an objective counts it
+    exact: bool  # every total is the least there is
     evaluations: dict[str, Evaluations]
     proof: Proof
-    failures: dict[int, str]
+    errors: dict[int, str]
     designs: dict[int, SavedDesign] = field(default_factory=dict)
 
     def saving(self, position: int) -> float:
+        """The base network's total less the candidate's."""
         return float(self.total[BASE] - self.total[position])
 
     def break_even(self, position: int) -> float:
@@ -87,14 +97,16 @@ class Ranking:
 
 @dataclass
 class Sweep:
+    """The rankings of one base network's candidates, by objective."""
+
     network: Network
-    hop_limit: int
-    limits: Ints
+    rules: Rules
     candidates: Candidates
     working: Floats  # links in all
     rankings: dict[str, Ranking]
 
     def names(self, position: int) -> tuple[str, str]:
+        """The ends of a candidate; empty for the base network."""
         if position == BASE:
             return "", ""
         a, b = self.candidates.ends[position]
@@ -102,12 +114,22 @@ class Sweep:
 
     @property
     def failed(self) -> dict[int, str]:
-        return {at: why for ranking in self.rankings.values() for at, why in ranking.failures.items()}
+        """By position, why a candidate could not be evaluated."""
+        return {at: why for ranking in self.rankings.values() for at, why in ranking.errors.items()}
 
 
-class Plan(NamedTuple):
+class BuildPlan(NamedTuple):
+    """Several spans to build, in order."""
+
     steps: Table
     summary: dict[str, Any]
+
+
+class WorstCut(NamedTuple):
+    """The span whose cut separates the most demand."""
+
+    span: str
+    share: float
 
 
 @dataclass
@@ -119,8 +141,11 @@ class Findings:
     scenarios: dict[str, Sweep] = field(default_factory=dict)
     # Tables that only some studies have: unprotected spans, protection, robustness.
     extras: list[Table] = field(default_factory=list)
-    plan: Plan | None = None
+    plan: BuildPlan | None = None
+    worst_cut: WorstCut | None = None
+    regret_by_share: bool = False  # how the robustness table is ordered
 
     @property
     def extras_and_plan(self) -> list[Table]:
+        """The tables that stand beside the rankings."""
         return [*self.extras, self.plan.steps] if self.plan else self.extras

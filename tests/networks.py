@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from spanrank.network.graph import build_graph, span_hop_limits
 from spanrank.network.model import Network
-from spanrank.schemes.span.problem import Pricing, Problem
+from spanrank.schemes.pricing import Pricing
+from spanrank.schemes.span.problem import Problem
 
 
 def network_of(spans, demands=(), names=None, **fields):

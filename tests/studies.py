@@ -11,9 +11,11 @@ import yaml
 
 from spanrank.network.candidates import unjoined_pairs, with_lengths
 from spanrank.progress import Progress
+from spanrank.schemes.rules import Context, Rules
 from spanrank.schemes.span.method_names import METHODS
 from spanrank.schemes.span.methods import design_with
-from spanrank.schemes.span.settings import MethodSettings
+from spanrank.schemes.span.single_cuts import SingleCuts
+from spanrank.schemes.steps import MethodSettings
 from spanrank.sweep.execution.checkpoint import Checkpoint
 from spanrank.sweep.execution.runner import Runner
 from spanrank.sweep.execution.workers import InProcess
@@ -91,6 +93,10 @@ def ranking_bytes(folder):
     found = {path.name: path.read_bytes() for path in folder.glob("ranking_*.csv")}
     assert found
     return found
+
+
+def single_cuts(network, hop_limit):
+    return SingleCuts(Context(network, Rules(hop_limit=hop_limit)))
 
 
 def quiet_runner():

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 
 from spanrank.commands.init import suggested_hop_limit
-from spanrank.errors import InputError
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.graph import build_graph, detours
 from spanrank.network.routing import Router
 from spanrank.readers.assembly.components import component_labels, stranded_demands
 from spanrank.readers.bare import read_whole
+from spanrank.schemes.rules import Rules
 from spanrank.study.config import Config
-from spanrank.study.loading import Study, choose_candidates, estimate_seconds, is_config, load_study
-from spanrank.sweep.instance import Base
+from spanrank.study.forecast import estimate_seconds
+from spanrank.study.loading import Study, choose_candidates, is_config, load_study
+from spanrank.study.preparation import open_scheme
 from spanrank.terminal import aligned, say, warn
 
 BRIDGES_SHOWN = 20
@@ -34,10 +35,7 @@ def check(path: Path, as_json: bool) -> None:
 def _configured(path: Path) -> Study:
     study = load_study(path)
     study.require_traffic()
-    try:
-        study.warnings.extend(Base(study.network, study.config.hop_limit).warnings())
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    study.warnings.extend(open_scheme(study.main, None, str(path)).warnings())
     return study
 
 
@@ -48,8 +46,9 @@ def _bare(name: str) -> Study:
         warnings.append(f"{name}: there are no demands. A study needs a table of them, uniform or gravity.")
     route_factor = median_route_factor(network)
     candidates = choose_candidates(network, route_factor, None, None, warnings)
-    config = Config(network=name, hop_limit=suggested_hop_limit(network))
-    return Study(config, name, network, candidates, route_factor, {}, warnings)
+    rules = Rules(hop_limit=suggested_hop_limit(network))
+    config = Config(network=name, hop_limit=rules.hop_limit)
+    return Study(config, name, network, candidates, rules, route_factor, {}, warnings)
 
 
 def _facts(study: Study) -> dict[str, Any]:
@@ -81,7 +80,7 @@ def _facts(study: Study) -> dict[str, Any]:
         "hop_limit": study.config.hop_limit,
         "route_factor": study.route_factor,
         "candidates": len(study.candidates),
-        "estimated_seconds": round(estimate_seconds(network, len(study.candidates), study.config), 1),
+        "estimated_seconds": round(estimate_seconds(study), 1),
         "warnings": study.warnings,
     }
 

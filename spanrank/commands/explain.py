@@ -8,10 +8,10 @@ import numpy as np
 
 from spanrank.commands.run import RunOptions, run_study
 from spanrank.errors import InputError, did_you_mean
-from spanrank.network.candidates import Candidates, with_lengths
+from spanrank.network.candidates import Candidates, with_lengths, with_metrics
 from spanrank.reports.text.explanation import explanation
-from spanrank.study.config import Prove
 from spanrank.study.loading import Study, load_study
+from spanrank.study.sections import Prove
 from spanrank.terminal import say, warn
 
 MOST_SECONDS = 60
@@ -49,8 +49,11 @@ def _candidate(study: Study, a: str, b: str, length: float | None) -> Candidates
     if not len(candidate):
         candidate = Candidates(ends, np.array([math.nan]), np.array([math.nan]))
     if length is not None:
-        candidate = replace(candidate, lengths=np.array([length]))
+        # A metric that was estimated from the old length is estimated again.
+        estimated, _ = with_metrics(replace(candidate, metrics=None), study.network)
+        own = not np.array_equal(estimated.metrics, candidate.metrics)  # type: ignore[arg-type]
+        candidate = replace(candidate, lengths=np.array([length]), metrics=candidate.metrics if own else None)
     candidate = with_lengths(candidate, study.network, study.route_factor)
     if math.isnan(candidate.lengths[0]):
         raise InputError(f"{study.origin}: {a!r} or {b!r} has no coordinates. Give the span's length with --length.")
-    return candidate
+    return with_metrics(candidate, study.network)[0]

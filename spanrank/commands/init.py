@@ -1,6 +1,5 @@
 """`spanrank init`: a config that runs, with a comment for everything that it assumes."""
 
-import bisect
 import json
 import math
 import os
@@ -16,11 +15,10 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.graph import build_graph, detours
-from spanrank.network.model import Floats, Network
+from spanrank.network.model import Network
 from spanrank.network.routing import Router
 from spanrank.readers.bare import BareNetwork, read_bare
-from spanrank.study.config import Config
-from spanrank.study.loading import MOST_CANDIDATES, choose_candidates, estimate_seconds, is_config
+from spanrank.study.loading import choose_candidates, is_config
 from spanrank.terminal import say, warn
 
 LONGEST_RUN_MINUTES = 5
@@ -151,24 +149,8 @@ def _candidates(network: Network, hop_limit: int, warnings: list[str]) -> Settin
         f"The {len(lengths):,} pairs of nodes that have coordinates and no span. A new span's length is "
         "route_factor times the straight line; by default, the median among the existing spans."
     )
-    cap = _length_cap(network, lengths, hop_limit)
-    if cap is not None:
-        capped = (
-            f"To keep the run to about {LONGEST_RUN_MINUTES} minutes, only the candidates up to {cap:g} long "
-            f"are ranked: {int((lengths <= cap).sum()):,} of {len(lengths):,}. Remove max_length to rank all."
-        )
-        warnings.append(capped)
-        comment += f" ASSUMED: {capped}"
-    max_length = f"# max_length: {_rounded_up(float(np.median(lengths))):g}" if cap is None else f"max_length: {cap:g}"
+    max_length = f"# max_length: {_rounded_up(float(np.median(lengths))):g}"
     return Setting(comment, f"candidates:\n  # route_factor: {factor:.3g}\n  {max_length}\n  # list: {example}")
-
-
-def _length_cap(network: Network, rising_lengths: Floats, hop_limit: int) -> float | None:
-    config = Config(network="", hop_limit=hop_limit)
-    counts = range(1, min(len(rising_lengths), MOST_CANDIDATES // 2) + 1)
-    affordable = bisect.bisect(counts, 60.0 * LONGEST_RUN_MINUTES, key=lambda n: estimate_seconds(network, n, config))
-    cap = _rounded_up(float(rising_lengths[min(max(affordable, FEWEST_CANDIDATES), len(rising_lengths)) - 1]))
-    return cap if cap < rising_lengths[-1] else None
 
 
 def _rounded_up(length: float) -> float:

@@ -10,20 +10,22 @@ from typing import Any
 from pydantic import BaseModel
 
 from spanrank.results import Findings, Sweep
+from spanrank.schemes.interface import Scheme
 from spanrank.study.loading import Study
 from spanrank.sweep.execution.checkpoint import context_digest
 from spanrank.sweep.execution.runner import Runner
-from spanrank.sweep.instance import Base
 from spanrank.versions import versions
+from spanrank.wording import counted, some
 
 
-def run_record(study: Study, base: Base, runner: Runner) -> dict[str, Any]:
+def run_record(study: Study, scheme: Scheme, runner: Runner) -> dict[str, Any]:
+    """The part of run.json that the findings do not give."""
     # Tables and graphs passed from Python are named by their type: network.json holds their content.
     config = _plain(study.config)
     config["candidates"]["route_factor"] = study.route_factor
     return {
         "name": Path(study.origin).stem,
-        "study": study_digest(study, base),
+        "study": study_digest(study, scheme),
         "config": config,
         "versions": versions(),
         "warnings": study.warnings,
@@ -42,17 +44,24 @@ def _plain(value: Any) -> Any:
     return value if isinstance(value, str | int | float | None) else f"<{type(value).__name__}>"
 
 
-def study_digest(study: Study, base: Base) -> str:
+def study_digest(study: Study, scheme: Scheme) -> str:
     """Identifies all that a build plan depends on."""
-    candidates = study.candidates
-    settings = study.config.model_dump_json(include={"objectives", "costs", "prove", "plan"})
-    digest = hashlib.sha256((context_digest(base.context) + settings).encode())
+    config, candidates = study.config, study.candidates
+    # Keys at their defaults add nothing, so that a study keeps the digest that it had before they existed.
+    later = {"costs": {"outage", "years"}, "plan": {"prove"}}
+    settings = config.model_dump_json(include={"objectives", "costs", "prove", "plan"}, exclude=later)
+    added = config.model_dump(include={**later, "availability": True}, exclude_defaults=True)
+    if any(added.values()) or candidates.risks or candidates.metrics is not None or scheme.network.risks:
+        metrics = None if candidates.metrics is None else candidates.metrics.tolist()
+        settings += json.dumps([added, candidates.risks, metrics, [risk.length for risk in scheme.network.risks]])
+    digest = hashlib.sha256((context_digest(scheme) + settings).encode())
     for array in (candidates.ends, candidates.lengths, candidates.build_costs):
         digest.update(array.tobytes())
     return digest.hexdigest()[:32]
 
 
 def has_plan(folder: Path, digest: str) -> bool:
+    """Whether `folder` holds a plan for the study with this digest."""
     try:
         earlier = json.loads((folder / "run.json").read_text("utf-8"))
         return bool(earlier["plan"]) and earlier["study"] == digest
@@ -61,6 +70,7 @@ def has_plan(folder: Path, digest: str) -> bool:
 
 
 def closing_warnings(findings: Findings) -> Iterator[str]:
+    """What went wrong or ran out of time during the run."""
     for prefix, sweep in [
         ("", findings.sweep),
         *((f"Scenario {n}: ", s) for n, s in findings.scenarios.items()),
@@ -74,8 +84,8 @@ def _sweep_warnings(sweep: Sweep) -> Iterator[str]:
 
     if failed := sweep.failed:
         yield (
-            f"{len(failed)} candidate(s) failed, such as {label(min(failed))} ({failed[min(failed)]}). The ranking's "
-            "column 'reason' explains each, and the same command tries them again."
+            f"{counted(len(failed), 'candidate')} failed, such as {label(min(failed))} ({failed[min(failed)]}). "
+            "The ranking's column 'reason' explains each, and the same command tries them again."
         )
     for name, ranking in sweep.rankings.items():
         if ranking.proof.stopped:
@@ -84,6 +94,6 @@ def _sweep_warnings(sweep: Sweep) -> Iterator[str]:
         if stopped := [(at, facts["gap"]) for at, facts in sorted(solves.items()) if facts["stopped"]]:
             gaps = [f"{label(at)} (gap {'unknown' if gap is None else f'{100 * gap:.2f}%'})" for at, gap in stopped]
             yield (
-                f"The integer program by {name} reached its time limit {len(gaps)} time(s), so those designs are "
-                f"verified but may not be the best, and may differ between runs: {', '.join(gaps[:10])}."
+                f"The integer program by {name} reached its time limit {counted(len(gaps), 'time')}, so those "
+                f"designs are verified but may not be the best, and may differ between runs: {some(gaps, 10)}."
             )

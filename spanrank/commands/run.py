@@ -5,40 +5,37 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from spanrank.commands.record import closing_warnings, has_plan, run_record, study_digest
 from spanrank.compiled import on_first_compile
-from spanrank.errors import InputError
 from spanrank.progress import Progress
 from spanrank.reports.handouts.bundle import write_handouts
 from spanrank.reports.store.findings import write_findings
 from spanrank.reports.store.folder import ResultsFolder
 from spanrank.reports.text.summary import closing_summary
-from spanrank.results import Findings, Plan, Sweep
-from spanrank.study.loading import (
-    MOST_CANDIDATES,
-    Study,
-    cost_objective,
-    load_study,
-    method_settings,
-    objectives_of,
-    results_folder,
-)
+from spanrank.results import BASE, BuildPlan, Findings, Sweep
+from spanrank.schemes.interface import Scheme
+from spanrank.study.forecast import advice
+from spanrank.study.loading import Study, load_study, results_folder
+from spanrank.study.preparation import cost_objective, open_scheme, require_candidates, scenario_rules, sweep_rules
 from spanrank.sweep.analyses.comparison import comparison_tables
-from spanrank.sweep.analyses.plan import PlanRules, build_plan
-from spanrank.sweep.analyses.proof import ProofRules
-from spanrank.sweep.analyses.ranking import SweepRules, rank_candidates, refuse_too_many_routes
-from spanrank.sweep.analyses.rescue import protection, unprotected_spans
+from spanrank.sweep.analyses.plan import build_plan
+from spanrank.sweep.analyses.planner import PlanRules
+from spanrank.sweep.analyses.ranking import SweepRules, rank_candidates
+from spanrank.sweep.analyses.rescue import rescue_table, risk_table, unprotected_tables, worst_cut
 from spanrank.sweep.analyses.robustness import robustness
 from spanrank.sweep.execution.checkpoint import Checkpoint
 from spanrank.sweep.execution.runner import Runner
 from spanrank.sweep.execution.workers import Workers, local_workers
-from spanrank.sweep.instance import Base
 from spanrank.terminal import say, tell, warn
 
 CHECKPOINT = "checkpoint.sqlite"
 
 
 class RunOptions(NamedTuple):
+    """How to run, whatever the study."""
+
     jobs: int | None = None
     scheduler: str | None = None
     fresh: bool = False
@@ -50,7 +47,7 @@ def run(path: Path, out: Path | None, options: RunOptions) -> int:
     """Returns the exit status."""
     study = load_study(path)
     out = out or results_folder(path, study.config)
-    with on_first_compile(lambda: tell("Compiling, which takes about half a minute. Later runs skip this.")):
+    with on_first_compile(lambda: tell("Compiling, which takes a moment. Later runs skip this.")):
         findings = run_study(study, out, options)
     if study.config.note:
         say(f"{study.config.note}\n")
@@ -61,7 +58,7 @@ def run(path: Path, out: Path | None, options: RunOptions) -> int:
 
 def run_study(study: Study, out: Path | None, options: RunOptions) -> Findings:
     """Without `out`, nothing is written. Adds what it has to warn of to the study's warnings."""
-    base, scenarios, rules = _checked(study, options)
+    scheme, scenarios, rules = _checked(study, options)
     progress, shown = Progress(options.quiet), len(study.warnings)
     with contextlib.ExitStack() as stack:
         folder = stack.enter_context(ResultsFolder(out)) if out else None
@@ -69,51 +66,44 @@ def run_study(study: Study, out: Path | None, options: RunOptions) -> Findings:
         stack.callback(progress.finish)
         with _workers(study, options) as workers:
             runner = Runner(workers, checkpoint, progress)
-            findings = _findings(runner, study, base, scenarios, rules)
+            findings = _findings(runner, study, scheme, scenarios, rules)
             # A plan made earlier for the same study is kept, at no cost, as the checkpoint has its work.
-            if options.plan or (out and not options.fresh and has_plan(out, study_digest(study, base))):
-                findings.plan = _plan(runner, study, base, findings.sweep, rules)
+            if options.plan or (out and not options.fresh and has_plan(out, study_digest(study, scheme))):
+                findings.plan = _plan(runner, study, scheme, findings.sweep, rules)
         progress.finish()
         study.warnings.extend(closing_warnings(findings))
         if not options.quiet:
             warn(study.warnings[shown:])
         if folder:
             with folder.publishing() as staging:
-                write_findings(staging, findings, run_record(study, base, runner))
+                write_findings(staging, findings, run_record(study, scheme, runner))
                 write_handouts(staging, staging)
     return findings
 
 
-def _checked(study: Study, options: RunOptions) -> tuple[Base, dict[str, Base], SweepRules]:
+def _checked(study: Study, options: RunOptions) -> tuple[Scheme, dict[str, Scheme], SweepRules]:
     """Everything that can refuse the study, before any folder is touched."""
-    config, count = study.config, len(study.candidates)
     study.require_traffic()
-    if not 0 < count <= MOST_CANDIDATES:
-        raise InputError(
-            f"{study.origin}: there are {count:,} candidates, more than the limit of {MOST_CANDIDATES:,}. "
-            "Set candidates.max_length."
-            if count
-            else f"{study.origin}: there is no candidate: every pair of nodes with coordinates has a span, or is "
-            "longer than candidates.max_length. Raise that, give coordinates, or write a candidates.list."
-        )
-    proof = ProofRules(config.prove.top, config.prove.gap, config.prove.time_limit)
-    benchmark_top = config.benchmark.top if config.benchmark else None
-    rules = SweepRules(objectives_of(config), config.methods, method_settings(config), proof, benchmark_top)
-    place, scenarios = study.origin, {}
-    try:
-        base = Base(study.network, config.hop_limit)
-        refuse_too_many_routes(base, rules)
-        for name, network in study.scenarios.items():
-            place = f"{study.origin}: scenarios.{name}"
-            scenarios[name] = Base(network, config.hop_limit)
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+    require_candidates(study)
+    rules = sweep_rules(study.config)
+    scheme = open_scheme(study.main, rules, study.origin)
+    scenarios = {
+        name: open_scheme(variant, scenario_rules(rules), f"{study.origin}: scenarios.{name}")
+        for name, variant in study.scenarios.items()
+    }
     if not len(study.network.demand_amounts):
         study.warnings.append("There are no demands, so working links stay as given: a new span can only save spare.")
-    study.warnings.extend(base.warnings())
+    if any(objective.prices_links for objective in rules.objectives):
+        study.warnings.extend(scheme.warnings())
+    if any(objective.outage for objective in rules.objectives):
+        from spanrank.schemes.outage.events import outage_warnings
+
+        study.warnings.extend(outage_warnings(study.network, rules.availability, study.origin))
     if not options.quiet:
         warn(study.warnings)
-    return base, scenarios, rules
+        if sooner := advice(study):
+            tell(sooner)
+    return scheme, scenarios, rules
 
 
 @contextlib.contextmanager
@@ -129,27 +119,35 @@ def _workers(study: Study, options: RunOptions) -> Iterator[Workers]:
         yield workers
 
 
-def _findings(runner: Runner, study: Study, base: Base, scenarios: dict[str, Base], rules: SweepRules) -> Findings:
-    sweep = rank_candidates(runner, base, study.candidates, rules)
-    findings = Findings(sweep, comparison_tables(sweep))
-    if len(base.bridges):
-        findings.extras.append(unprotected_spans(base))
-        if study.config.protection:
-            findings.extras.append(protection(runner, base, sweep))
-    # Worst ranks and regrets need a total for every candidate, which `lp` gives quickly and closely.
-    scenario_rules = rules._replace(methods=("lp",), benchmark_top=None)
-    for name, forecast in scenarios.items():
+def _findings(
+    runner: Runner, study: Study, scheme: Scheme, scenarios: dict[str, Scheme], rules: SweepRules
+) -> Findings:
+    sweep = rank_candidates(runner, scheme, study.candidates, rules)
+    findings = Findings(sweep, comparison_tables(sweep), worst_cut=worst_cut(scheme))
+    findings.extras += unprotected_tables(scheme, sweep)
+    if findings.extras and study.config.protection and not study.rules.rescue and np.isfinite(sweep.working[BASE]):
+        table = rescue_table(runner, scheme, sweep)
+        findings.extras += [table] if table.rows or findings.extras[0].name == "unprotected" else []
+    if any(objective.outage for objective in rules.objectives):
+        from spanrank.sweep.analyses.exposure import exposure_tables
+
+        findings.extras += exposure_tables(sweep, rules.availability)
+    if (risks := risk_table(study.network)).rows:
+        findings.extras.append(risks)
+    for name, other in scenarios.items():
         with runner.progress.within(f"Scenario {name}"):
-            findings.scenarios[name] = rank_candidates(runner, forecast, study.candidates, scenario_rules)
+            candidates = study.scenarios[name].candidates
+            findings.scenarios[name] = rank_candidates(runner, other, candidates, scenario_rules(rules))
     if scenarios:
-        findings.extras.append(robustness(findings.scenarios))
+        findings.regret_by_share = any(each.changes_recovery for each in study.config.scenarios.values())
+        findings.extras.append(robustness(findings.scenarios, findings.regret_by_share))
     return findings
 
 
-def _plan(runner: Runner, study: Study, base: Base, sweep: Sweep, rules: SweepRules) -> Plan:
+def _plan(runner: Runner, study: Study, scheme: Scheme, sweep: Sweep, rules: SweepRules) -> BuildPlan:
     config, candidates = study.config, study.candidates
     build_costs = cost_objective(config).build_costs(candidates.lengths, candidates.build_costs)
     if config.plan.budget is not None and not build_costs.any():
         study.warnings.append("plan.budget limits nothing, as building is free. Set costs.build_per_length.")
-    plan_rules = PlanRules(config.plan.spans, config.plan.budget, build_costs)
-    return build_plan(runner, base, candidates, sweep.rankings[config.objectives[0]], rules, plan_rules)
+    plan_rules = PlanRules(config.plan.spans, config.plan.budget, build_costs, config.plan.prove)
+    return build_plan(runner, scheme, candidates, sweep.rankings[config.objectives[0]], rules, plan_rules)

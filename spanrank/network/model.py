@@ -21,6 +21,7 @@ class Risk(NamedTuple):
     spans: tuple[int, ...]  # rising
     length: float | None = None  # of the shared stretch
     courses: tuple[Floats, ...] = ()  # of the shared stretch, where a GIS gave the routes
+    proposed: bool = False  # a stretch that is shared only once a candidate joins it
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class Network:
     spare: Ints | None = None
     installed: Ints | None = None
     node_weights: Floats | None = None  # for the gravity model
+    amount_gbps: float | None = None  # the Gbps in a demand of 1, where the input says
     directed: bool = False  # a demand flows from its first node to its second only
     metric: Floats | None = None  # what routes minimise, where that is not length; above zero
     risks: tuple[Risk, ...] = ()
@@ -51,10 +53,12 @@ class Network:
 
     @property
     def node_count(self) -> int:
+        """How many nodes there are."""
         return len(self.names)
 
     @property
     def span_count(self) -> int:
+        """How many spans there are."""
         return len(self.lengths)
 
     @property
@@ -93,9 +97,16 @@ class Network:
             courses=self.courses and (*self.courses, None),
         )
 
+    def undirected(self) -> "Network":
+        """This network with each pair's larger direction as a two-way demand."""
+        pairs, pair = np.unique(np.sort(self.demand_ends), axis=0, return_inverse=True)
+        amounts = np.zeros(len(pairs))
+        np.maximum.at(amounts, pair.ravel(), self.demand_amounts)
+        return replace(self, demand_ends=np.ascontiguousarray(pairs), demand_amounts=amounts, directed=False)
+
     def _joined(self, names: tuple[str, ...]) -> tuple[Risk, ...]:
         groups = {risk.name: risk for risk in self.risks}
         for name in names:
             group = groups.get(name, Risk(name, ()))
-            groups[name] = group._replace(spans=(*group.spans, self.span_count))
+            groups[name] = group._replace(spans=(*group.spans, self.span_count), proposed=False)
         return tuple(groups.values())

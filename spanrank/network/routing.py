@@ -1,10 +1,11 @@
-"""Working capacity: each demand split equally over all its shortest routes."""
+"""Working capacity: each demand split equally over all its shortest routes, or over the next spans at each node."""
 
 import numpy as np
 
 from spanrank.compiled import kernel
 from spanrank.network.candidates import Candidate
 from spanrank.network.graph import Graph, build_graph
+from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Floats, Ints, Network
 
 TIE = 1e-9
@@ -12,55 +13,78 @@ TIE = 1e-9
 ROUNDING_ERROR = 1e-12
 
 
+def whole_links(loads: Floats, network: Network, utilisation: float = 1) -> Ints:
+    """The links that carry `loads`, each filled to at most `utilisation`."""
+    return np.ceil(loads / (network.demand_unit * utilisation) * (1 - ROUNDING_ERROR)).astype(np.int64)
+
+
 class Router:
     """Routes a network once, and then with any one candidate added.
 
-    A candidate reroutes only the sources that have a demand it could shorten or tie. Loads are kept
-    per source and added in one order, so the result equals that of routing from scratch.
+    A candidate reroutes only the roots that have a demand it could shorten or tie. Loads are kept
+    per root and added in one order, so the result equals that of routing from scratch.
     """
 
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        nodes = network.node_count
-        self._wanted = np.zeros((nodes, nodes))
-        self._wanted[tuple(network.demand_ends.T)] = network.demand_amounts
+    def __init__(self, network: Network, split: str = "route") -> None:
+        self.network, self._per_hop = network, split == "hop"
+        nodes, (first, second) = network.node_count, network.demand_ends.T
+        # Split by route, a two-way demand loads both directions alike, so one of them stands for both.
+        self._sides = 2 if self._per_hop or network.directed else 1
+        self._wanted = np.zeros((nodes, nodes))  # from each column's node to the row's root
+        if self._sides == 2:
+            self._wanted[second, first] = network.demand_amounts
+        if not network.directed:
+            self._wanted[first, second] = network.demand_amounts
+        self._roots = [second] if network.directed else [first, second][: self._sides]
         self.distance = np.empty((nodes, nodes))
-        self._loads = np.zeros((nodes, network.span_count + 1))
-        graph = build_graph(nodes, network.ends)
-        _route_sources(graph, network.lengths, self._wanted, np.arange(nodes), self._loads, self.distance)
+        self._loads = np.zeros((nodes, (network.span_count + 1) * self._sides))
+        self._route(build_graph(nodes, network.ends), network.weights, np.arange(nodes), self._loads, self.distance)
 
     def working(self) -> Ints:
+        """Working links per span of the base network."""
         return self._links(self._loads)[:-1]
 
-    def working_with(self, candidate: Candidate, graph: Graph, lengths: Floats) -> Ints:
-        """Working links per span, given the `graph` and `lengths` that have `candidate` last."""
+    def working_with(self, candidate: Candidate, graph: Graph, weights: Floats) -> Ints:
+        """Working links per span, given the `graph` and `weights` that have `candidate` last."""
         before, after = self.demand_lengths(candidate)
         rerouted = np.zeros(self.network.node_count, np.bool_)
         # Ties are judged span by span, so a whole route can be longer by one TIE for each.
-        rerouted[self.network.demand_ends[after <= before * (1 + TIE * len(lengths)), 0]] = True
+        changed = after <= before * (1 + TIE * len(weights))
+        for roots in self._roots:
+            rerouted[roots[changed]] = True
         loads = self._loads.copy()
-        _route_sources(graph, lengths, self._wanted, np.flatnonzero(rerouted), loads, np.empty((0, 0)))
+        self._route(graph, weights, np.flatnonzero(rerouted), loads, np.empty((0, 0)))
         return self._links(loads)
 
     def demand_lengths(self, candidate: Candidate) -> tuple[Floats, Floats]:
-        """For each demand, its shortest route now, and its shortest route by way of `candidate`."""
+        """For each demand, the metric of its shortest route now, and of its shortest by way of `candidate`."""
         sources, targets = self.network.demand_ends.T
         from_a, from_b = self.distance[candidate.a], self.distance[candidate.b]
         through = np.minimum(from_a[sources] + from_b[targets], from_b[sources] + from_a[targets])
-        return self.distance[sources, targets], through + candidate.length
+        return self.distance[sources, targets], through + candidate.weight
+
+    def _route(self, graph: Graph, weights: Floats, roots: Ints, loads: Floats, distances: Floats) -> None:
+        _route_sources(graph, weights, self._wanted, roots, self._per_hop, self._sides, loads, distances)
 
     def _links(self, loads: Floats) -> Ints:
         if self.network.working is not None and not len(self.network.demand_amounts):
             return np.append(self.network.working, 0)
-        links = loads.sum(axis=0) / self.network.demand_unit
-        return np.ceil(links * (1 - ROUNDING_ERROR)).astype(np.int64)
+        summed = loads.sum(axis=0)
+        return whole_links(summed if self._sides == 1 else np.maximum(summed[::2], summed[1::2]), self.network)
 
 
 @kernel
 def _route_sources(
-    graph: Graph, lengths: Floats, wanted: Floats, sources: Ints, loads: Floats, distances: Floats
+    graph: Graph,
+    lengths: Floats,
+    wanted: Floats,
+    sources: Ints,
+    per_hop: bool,
+    sides: int,
+    loads: Floats,
+    distances: Floats,
 ) -> None:
-    """Dijkstra from each source, counting routes; then demand flows back in proportion to the counts.
+    """Dijkstra from each source, counting routes; then demand flows back in proportion to the counts, or evenly.
 
     Overwrites each source's row of `loads`, and of `distances` unless that is empty. O(m log n) a source.
     """
@@ -78,7 +102,7 @@ def _route_sources(
         while size:
             node = heap_node[0]
             size -= 1
-            _sift_down(heap_reach, heap_node, size)
+            sift_down(heap_reach, heap_node, size)
             if routes[node]:
                 continue
             here, ways = reach[node], 0.0
@@ -93,7 +117,7 @@ def _route_sources(
                         arcs += 1
                 elif here + length < reach[other]:
                     reach[other] = here + length
-                    _sift_up(heap_reach, heap_node, size, here + length, other)
+                    sift_up(heap_reach, heap_node, size, here + length, other)
                     size += 1
             routes[node] = max(ways, 1.0)
         first_last[count] = arcs
@@ -102,30 +126,11 @@ def _route_sources(
             node = settled[place]
             if flow[node]:
                 for arc in last_arc[first_last[place] : first_last[place + 1]]:
-                    share = flow[node] * (routes[head[arc]] / routes[node])
-                    loads[source, span[arc]] += share
+                    if per_hop:
+                        share = flow[node] / (first_last[place + 1] - first_last[place])
+                    else:
+                        share = flow[node] * (routes[head[arc]] / routes[node])
+                    loads[source, span[arc] * sides + (sides == 2 and node < head[arc])] += share
                     flow[head[arc]] += share
         for node in range(len(distances)):
             distances[source, node] = reach[node]
-
-
-@kernel
-def _sift_up(keys: Floats, nodes: Ints, hole: int, key: float, node: int) -> None:
-    while hole and keys[(hole - 1) >> 1] > key:
-        parent = (hole - 1) >> 1
-        keys[hole], nodes[hole] = keys[parent], nodes[parent]
-        hole = parent
-    keys[hole], nodes[hole] = key, node
-
-
-@kernel
-def _sift_down(keys: Floats, nodes: Ints, size: int) -> None:
-    """Refill the top of a heap of `size` entries with the entry just past them."""
-    key, hole, child = keys[size], 0, 1
-    while child < size:
-        child += keys[child + 1] < keys[child]
-        if keys[child] >= key:
-            break
-        keys[hole], nodes[hole] = keys[child], nodes[child]
-        hole, child = child, 2 * child + 1
-    keys[hole], nodes[hole] = key, nodes[size]

@@ -2,129 +2,72 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
 from pydantic import (
-    AfterValidator,
     BaseModel,
-    ConfigDict,
     Field,
     ValidationError,
-    ValidationInfo,
-    field_validator,
     model_validator,
 )
 
 from spanrank.errors import InputError, did_you_mean
-from spanrank.readers import read_yaml
+from spanrank.readers import read_yaml, refuse_other_tools
 from spanrank.readers.options import InputOptions
-from spanrank.schemes.span.method_names import parse_method
-
-Positive = Annotated[float, Field(gt=0, le=1e15)]
-Price = Annotated[float, Field(ge=0, le=1e15)]
-Gap = Annotated[float, Field(ge=0, lt=1)]
-Count = Annotated[int, Field(ge=0, le=10**9)]
-HopLimit = Annotated[int, Field(ge=1, le=10**6)]
-MethodName = Annotated[str, AfterValidator(lambda name: parse_method(name).name)]
-# These go into a job script, where they must stay text.
-Word = Annotated[str, Field(pattern=r"^[\w.,:@/+-]+$")]
-ObjectiveName = Literal["links", "distance", "cost"]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def refuse_stray_truth(cls, value: Any, info: ValidationInfo) -> Any:
-        """Python would count True as 1."""
-        wanted = cls.model_fields[info.field_name or ""].annotation
-        return str(value) if isinstance(value, bool) and wanted is not bool else value
-
-
-class CandidateRules(Section):
-    route_factor: Positive | None = None
-    max_length: Positive | None = None
-    list: Any = None
+from spanrank.schemes.catalogue import SCHEMES
+from spanrank.study.sections import (
+    Benchmark,
+    CandidateRules,
+    Cluster,
+    Costs,
+    Count,
+    CutRates,
+    FailureKinds,
+    HeavySpans,
+    HopLimit,
+    MethodName,
+    ObjectiveName,
+    Plan,
+    Positive,
+    Prove,
+    Routing,
+    Scenario,
+    SchemeName,
+    Section,
+    Utilisation,
+)
 
 
-class Prove(Section):
-    top: Count = 10
-    gap: Gap = 0.001
-    time_limit: Positive = 600
-
-
-class Benchmark(Section):
-    top: Count = 6
-    solver: Literal["cbc", "highs"] = "cbc"
-    gap: Gap = 0.001
-    time_limit: Positive = 60
-
-
-class HeavySpans(Section):
-    count: Count
-    hop_limit: HopLimit
-
-
-class Costs(Section):
-    link: Price = 0
-    link_per_length: Price = 0
-    build: Price = 0
-    build_per_length: Price = 0
-
-
-class Scenario(Section):
-    growth: Annotated[float, Field(gt=0, le=1e6)] = 1
-    demands: Any = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def from_shorthand(cls, value: Any) -> Any:
-        """A bare number is a growth factor; anything else but the keys themselves is a demand table."""
-        if isinstance(value, Mapping):
-            return value
-        try:
-            return {"growth": float(value)}
-        except (TypeError, ValueError):
-            return {"demands": value}
-
-
-class Plan(Section):
-    spans: Annotated[int, Field(ge=1, le=100)] = 3
-    budget: Price | None = None
-
-
-class Cluster(Section):
-    kind: Literal["slurm", "pbs", "sge"]
-    jobs: Annotated[int, Field(ge=1, le=10_000)] = 1
-    cores: Annotated[int, Field(ge=1, le=1024)] = 1
-    memory: Word = "2GB"
-    walltime: Word = "12:00:00"
-    queue: Word | None = None
-    account: Word | None = None
-    interface: Word | None = None
-    prologue: tuple[str, ...] = ()
-    directives: tuple[str, ...] = ()
-    dashboard: Annotated[int, Field(ge=1, le=65535)] | None = None
+def _default_methods(earlier: dict[str, Any]) -> tuple[str, ...]:
+    return SCHEMES[earlier.get("scheme", "span")].default_methods
 
 
 class Config(Section):
+    """A whole study."""
+
     network: Any
-    hop_limit: HopLimit
+    scheme: SchemeName = "span"
+    hop_limit: HopLimit | None = None
+    failures: FailureKinds = ("spans",)
+    risks: Any = None
+    routing: Routing = Routing()
+    utilisation: Utilisation = Utilisation()
+    rescue: bool | None = None
+    availability: CutRates = CutRates()
     demands: Any = None
     demand_unit: Positive = 1
     input: InputOptions = InputOptions()
     note: str | None = None
     candidates: CandidateRules = CandidateRules()
     objectives: Annotated[tuple[ObjectiveName, ...], Field(min_length=1)] = ("links", "distance")
-    methods: tuple[MethodName, ...] = ("lp",)
+    methods: tuple[MethodName, ...] = Field(default_factory=_default_methods)
     heavy_spans: HeavySpans | None = None
     route_limit: Annotated[int, Field(ge=1, le=10**8)] = 500_000
     prove: Prove = Prove()
     benchmark: Benchmark | None = None
     protection: bool = True
     costs: Costs = Costs()
-    scenarios: Annotated[dict[str, Scenario], Field(max_length=50)] = {}
+    scenarios: dict[str, Scenario] = Field(max_length=50, default_factory=dict)
     plan: Plan = Plan()
     cluster: Cluster | None = None
     seed: Count = 0
@@ -132,25 +75,28 @@ class Config(Section):
 
     @model_validator(mode="after")
     def check_together(self) -> Self:
+        """Refuse settings that contradict each other."""
         for key, names in (("objectives", self.objectives), ("methods", self.methods)):
             for name in names:
                 if names.count(name) > 1:
                     raise ValueError(f"{key}: {name!r} is listed twice. Remove one")
-        if not self.methods and not self.prove.top:
+        searched = not SCHEMES[self.scheme].exact and self.objectives != ("outage",)
+        if searched and not self.methods and not self.prove.top:
             raise ValueError("methods is empty and prove.top is 0, so nothing would be ranked. Set either")
-        if "cost" in self.objectives and not (self.costs.link or self.costs.link_per_length):
+        if "cost" in self.objectives and not (self.costs.link or self.costs.link_per_length or self.costs.outage):
             raise ValueError("objectives has 'cost', but links are free. Set costs.link or costs.link_per_length")
         return self
 
 
 def load_config(path: Path, warnings: list[str] | None = None) -> Config:
+    """The settings in a YAML file."""
     return parse_config(read_yaml(path, warnings), str(path))
 
 
 def parse_config(document: Any, origin: str) -> Config:
     """Validate a study's settings, and report all their faults together."""
     if not isinstance(document, Mapping):
-        raise InputError(f"{origin}: a config holds keys and values, starting with 'network:' and 'hop_limit:'.")
+        raise InputError(f"{origin}: a config holds keys and values, starting with 'network:'.")
     # A section with all its lines commented out means its defaults.
     settings = {key: value for key, value in document.items() if value is not None or key not in _keys(Config)}
     if document.get("benchmark", ...) is None:
@@ -158,12 +104,14 @@ def parse_config(document: Any, origin: str) -> Config:
     for key in ("objectives", "methods"):
         if isinstance(settings.get(key), str):
             settings[key] = [settings[key]]
+    refuse_other_tools(document, origin)
     try:
         return Config.model_validate(settings)
     except ValidationError as error:
         faults = error.errors()
         # A list whose entries were refused is not also "too short".
         faults = [fault for fault in faults if fault["type"] != "too_short" or not fault["input"]]
+        faults = [fault for fault in faults if fault["type"] != "default_factory_not_called"]
         raise InputError(*(f"{origin}: {_describe(fault)}" for fault in faults)) from None
 
 

@@ -1,35 +1,52 @@
-"""A study ready to run: its config, with the network and the candidates that it names."""
+"""A study ready to run: its config, with the networks and the candidates that it names."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from spanrank.errors import InputError
-from spanrank.network.candidates import Candidates, unjoined_pairs, with_lengths
+from spanrank.network.candidates import Candidates, unjoined_pairs, with_lengths, with_metrics
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.model import SHORTEST_LENGTH, Network
-from spanrank.readers import read_candidates, read_demands, read_network
-from spanrank.schemes.span.problem import DISTANCE, LINKS, Objective
-from spanrank.schemes.span.settings import MethodSettings
-from spanrank.study.config import Benchmark, Config, load_config
-from spanrank.sweep.estimate import START_SECONDS, sweep_seconds
+from spanrank.readers import Wanted, read_candidates, read_demands, read_network
+from spanrank.schemes.rules import Rules
+from spanrank.study.config import Config, load_config
+from spanrank.study.recovery import Recovery, check_methods, recovery_of
+from spanrank.study.sections import Scenario
+from spanrank.wording import counted
 
-MOST_CANDIDATES = 1_000_000
+
+class Variant(NamedTuple):
+    """What one sweep ranks: the study as it stands, or one of its scenarios."""
+
+    network: Network
+    candidates: Candidates
+    rules: Rules
 
 
 @dataclass(frozen=True)
 class Study:
+    """Every variant has the same candidates, in the same order."""
+
     config: Config
     origin: str  # the config's name in messages
     network: Network
     candidates: Candidates
+    rules: Rules
     route_factor: float
-    scenarios: dict[str, Network]
-    warnings: list[str]
+    scenarios: dict[str, Variant] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # how the input was read, for `check`
+
+    @property
+    def main(self) -> Variant:
+        """The study itself, beside its scenarios."""
+        return Variant(self.network, self.candidates, self.rules)
 
     def require_traffic(self) -> None:
+        """Refuse a network with nothing to carry."""
         if not len(self.network.demand_amounts) and self.network.working is None:
             raise InputError(
                 f"{self.origin}: the network has no demands. Add 'demands: FILE', or 'demands: uniform' for "
@@ -38,6 +55,7 @@ class Study:
 
 
 def is_config(path: Path) -> bool:
+    """Whether a file named on the command line is a study, rather than a network."""
     return path.suffix.lower() in (".yaml", ".yml")
 
 
@@ -47,30 +65,80 @@ def results_folder(path: Path, config: Config) -> Path:
 
 
 def load_study(path: Path) -> Study:
+    """The study in a YAML file."""
     warnings: list[str] = []
     study = study_of(load_config(path, warnings), path.parent, str(path))
     return replace(study, warnings=warnings + study.warnings)
 
 
 def study_of(config: Config, folder: Path, origin: str) -> Study:
+    """Read all that `config` names. Its paths start from `folder`."""
     warnings: list[str] = []
-    reading: dict[str, Any] = {
-        "folder": folder,
-        "origin": origin,
-        "options": config.input,
-        "warnings": warnings,
-    }
-    network = replace(read_network(config.network, config.demands, **reading), demand_unit=config.demand_unit)
-    rules = config.candidates
-    listed = None if rules.list is None else read_candidates(rules.list, network, **reading)
-    route_factor = rules.route_factor or median_route_factor(network)
-    candidates = choose_candidates(network, route_factor, rules.max_length, listed, warnings)
-    scenarios = {}
-    for name, scenario in config.scenarios.items():
-        where: dict[str, Any] = reading | {"origin": f"{origin}: scenarios.{name}"}
-        forecast = network if scenario.demands is None else read_demands(scenario.demands, network, **where)
-        scenarios[name] = _grown(forecast, scenario.growth)
-    return Study(config, origin, network, candidates, route_factor, scenarios, warnings)
+    main = recovery_of(config, None, origin, warnings)
+    check_methods(config, main.rules, origin, warnings)
+    places = {name: f"{origin}: scenarios.{name}" for name in config.scenarios}
+    others = {name: recovery_of(config, each, places[name], warnings) for name, each in config.scenarios.items()}
+    has_risks = any("risks" in each.rules.failures for each in (main, *others.values()))
+    inputs = _Inputs(config, folder, origin, has_risks, warnings)
+    variant = inputs.variant(main, Scenario(), origin)
+    scenarios = {name: inputs.variant(each, config.scenarios[name], places[name]) for name, each in others.items()}
+    return Study(config, origin, *variant, inputs.route_factor, scenarios, list(dict.fromkeys(warnings)), inputs.notes)
+
+
+class _Inputs:
+    """Reads the network once for each different way in which the variants need it."""
+
+    def __init__(self, config: Config, folder: Path, origin: str, risks: bool, warnings: list[str]) -> None:
+        self.config, self.origin, self.risks, self.warnings = config, origin, risks, warnings
+        self.notes: list[str] = []
+        self.route_factor = 1.0
+        self._shared = {"folder": folder, "warnings": warnings, "notes": self.notes}
+        self._read: dict[Any, tuple[Network, Candidates]] = {}
+
+    def variant(self, recovery: Recovery, scenario: Scenario, place: str) -> Variant:
+        config = self.config
+        wanted = Wanted(recovery.metric, recovery.reads_directed, self.risks, config.risks, config.demand_unit)
+        own = config.input.model_copy(update={"periods": scenario.periods or config.input.periods})
+        options = own if scenario.demands is None else config.input
+        key = recovery.metric, recovery.reads_directed, options.periods
+        if key not in self._read:
+            self._read[key] = self._network(**self._shared, origin=self.origin, options=options, wanted=wanted)
+        network, candidates = self._read[key]
+        if scenario.demands is not None:
+            reading: dict[str, Any] = self._shared | {"origin": place, "options": own, "wanted": wanted}
+            network = read_demands(scenario.demands, network, **reading)
+        if network.directed and not recovery.directed:
+            network = network.undirected()
+        if "risks" not in recovery.rules.failures:
+            network, candidates = replace(network, risks=()), replace(candidates, risks=None)
+        elif not network.risks and not any(candidates.risks or ()):
+            self._no_groups(place)
+        return Variant(
+            network if scenario.growth == 1 else _grown(network, scenario.growth), candidates, recovery.rules
+        )
+
+    def _network(self, **reading: Any) -> tuple[Network, Candidates]:
+        config, rules, metric = self.config, self.config.candidates, reading["wanted"].metric
+        network = replace(read_network(config.network, config.demands, **reading), demand_unit=config.demand_unit)
+        listed = (
+            None
+            if rules.list is None
+            else read_candidates(rules.list, network, network_source=config.network, **reading)
+        )
+        self.route_factor = rules.route_factor or median_route_factor(network)
+        chosen = choose_candidates(network, self.route_factor, rules.max_length, listed, self.warnings)
+        candidates, estimate = with_metrics(chosen, network)
+        if estimate and metric != "hops":
+            self.warnings.append(f"A candidate with no {metric!r} of its own is given {estimate}.")
+        return network, candidates
+
+    def _no_groups(self, place: str) -> None:
+        if self.config.risks is None:
+            raise InputError(
+                f"{place}: failures has 'risks', but there is no risk group. Add 'risks: FILE' with the columns risk, "
+                "a and b, or a column 'risks' to the spans, or 'risks: routes' for a GIS file."
+            )
+        self.warnings.append(f"{place}: no risk group was found, so 'risks' adds no failure.")
 
 
 def choose_candidates(
@@ -83,10 +151,11 @@ def choose_candidates(
     """The `listed` candidates, or else every unjoined pair, with their lengths and within `max_length`."""
     candidates = with_lengths(unjoined_pairs(network) if listed is None else listed, network, route_factor)
     if zero := int((candidates.lengths == SHORTEST_LENGTH).sum()):
-        warnings.append(f"{zero} candidate(s) have no length, as between nodes at one spot; it is read as 0.001.")
+        some = counted(zero, "candidate", "has", "have")
+        warnings.append(f"{some} no length, as between nodes at one spot; it is read as 0.001.")
     within = candidates.lengths <= (np.inf if max_length is None else max_length)
     if listed is not None and not within.all():
-        warnings.append(f"{(~within).sum()} listed candidate(s) are longer than max_length and are left out.")
+        warnings.append(f"{counted((~within).sum(), 'listed candidate', 'is', 'are')} over max_length, and left out.")
     return candidates.select(within)
 
 
@@ -96,26 +165,3 @@ def _grown(network: Network, growth: float) -> Network:
     # Fifteen digits undo the binary error of the product: 1.1 × 10 is 11.
     amounts = [float(f"{amount * growth:.15g}") for amount in network.demand_amounts.tolist()]
     return replace(network, demand_amounts=np.array(amounts))
-
-
-def objectives_of(config: Config) -> tuple[Objective, ...]:
-    known = {"links": LINKS, "distance": DISTANCE, "cost": cost_objective(config)}
-    return tuple(known[name] for name in config.objectives)
-
-
-def cost_objective(config: Config) -> Objective:
-    return Objective("cost", **config.costs.model_dump(), in_money=True)
-
-
-def method_settings(config: Config) -> MethodSettings:
-    heavy, ip = config.heavy_spans, config.benchmark or Benchmark()
-    heavy_spans = (heavy.count, heavy.hop_limit) if heavy else (0, 0)
-    return MethodSettings(config.seed, config.route_limit, *heavy_spans, ip.solver, ip.gap, ip.time_limit)
-
-
-def estimate_seconds(network: Network, candidate_count: int, config: Config) -> float:
-    """Roughly the CPU seconds of `spanrank run`, once the kernels are compiled."""
-    benchmarked = config.benchmark.top + 1 if config.benchmark else 0
-    seconds = sweep_seconds(network, candidate_count, config.methods, benchmarked)
-    seconds += len(config.scenarios) * sweep_seconds(network, candidate_count, ("lp",), 0)
-    return START_SECONDS + len(config.objectives) * seconds

@@ -10,10 +10,10 @@ from typer.testing import CliRunner
 
 from spanrank.cli import app
 from spanrank.commands.design import design
+from spanrank.commands.design.design_results import DesignFindings, SpareAudit
+from spanrank.commands.design.design_summary import design_summary
+from spanrank.commands.design.design_tables import audit_table
 from spanrank.errors import InputError
-from spanrank.reports.one_network.design_results import DesignFindings, SpareAudit
-from spanrank.reports.one_network.design_summary import design_summary
-from spanrank.reports.one_network.design_tables import audit_table
 from spanrank.reports.store.folder import ResultsFolder
 from spanrank.schemes.span.audit.diagnostics import Audit
 from tests.networks import network_of, problem_of

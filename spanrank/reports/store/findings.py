@@ -1,5 +1,6 @@
 """Writes everything that a run found into a folder."""
 
+import math
 import re
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,10 @@ from typing import Any
 from spanrank.reports.store.documents import write_json
 from spanrank.reports.store.plain_tables import write_table
 from spanrank.reports.store.rankings import rounded_down, write_sweep
-from spanrank.reports.text import summary
+from spanrank.reports.text import remarks, summary
 from spanrank.results import BASE, Findings, Sweep
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> None:
@@ -25,12 +26,16 @@ def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> 
     for number, (name, sweep) in enumerate(findings.scenarios.items(), 1):
         path = f"scenarios/{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name)[:40]}".rstrip("-")
         write_sweep(folder / path, sweep)
-        scenarios[name] = {"folder": path, "objectives": _objectives(sweep)}
+        scenarios[name] = {"folder": path, **_scope(sweep), "objectives": _objectives(sweep)}
     titles = {f"tables/{table.name}.csv": table.title for table in findings.comparisons}
-    robustness = [summary.robustness_sentence(table) for table in extras if table.name == "robustness"]
+    robustness = [
+        summary.robustness_sentence(table, findings.regret_by_share) for table in extras if table.name == "robustness"
+    ]
     document = {
         "format_version": FORMAT_VERSION,
         **record,
+        **_scope(findings.sweep),
+        "remarks": list(remarks.remarks(findings)),
         "candidates": len(findings.sweep.candidates),
         "objectives": _objectives(findings.sweep),
         "tables": titles | {f"{table.name}.csv": table.title for table in extras},
@@ -41,18 +46,29 @@ def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> 
     write_json(folder / "run.json", document, indent=1)
 
 
+def _scope(sweep: Sweep) -> dict[str, Any]:
+    return {"rules": sweep.rules._asdict(), "scope": remarks.scope(sweep.rules)}
+
+
+def _count(links: float) -> int | None:
+    return None if math.isnan(links) else int(links)
+
+
 def _objectives(sweep: Sweep) -> dict[str, Any]:
     return {
         name: {
             "answer": summary.answer(sweep, ranking),
             "assurance": summary.assurance(ranking),
             "prices": ranking.objective._asdict(),
+            "exact": ranking.exact,
             "decimals": ranking.decimals,
             "base": {
-                "working": int(sweep.working[BASE]),
-                "spare": int(ranking.spare[BASE]),
+                "working": _count(sweep.working[BASE]),
+                "spare": _count(ranking.spare[BASE]),
                 "total": float(ranking.total[BASE]),
                 "lower_bound": round(rounded_down(ranking.bound[BASE], ranking.decimals), ranking.decimals),
+                "outage": float(ranking.outage[BASE]) if ranking.objective.outage else None,
+                "outage_cost": ranking.objective.in_money * ranking.objective.outage * float(ranking.outage[BASE]),
                 "method": ranking.method[BASE],
             },
             "proof": ranking.proof._asdict(),

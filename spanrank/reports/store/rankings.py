@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from spanrank.reports.store.documents import design_document, network_document, write_json
+from spanrank.reports.store.documents import course_points, design_document, network_document, write_json
 from spanrank.reports.store.plain_tables import fixed, write_csv
 from spanrank.results import BASE, Cell, Ranking, Sweep
 
@@ -13,35 +14,53 @@ RANKING_COLUMNS = [
     "method", "status", "design",
 ]  # fmt: skip
 COST_COLUMNS = ["build_cost", "break_even"]
+OUTAGE_COLUMNS = ["outage", "outage_cost"]
 EVALUATION_COLUMNS = ["a", "b", "objective", "method", "working", "spare", "total", "seconds"]
 
 
 def write_sweep(folder: Path, sweep: Sweep) -> None:
-    write_json(folder / "network.json", network_document(sweep.network))
+    """Write one sweep's files into `folder`."""
+    write_json(folder / "network.json", network_document(sweep.network) | _candidate_courses(sweep))
     write_csv(folder / "evaluations.csv", EVALUATION_COLUMNS, evaluation_rows(sweep))
     for name, ranking in sweep.rankings.items():
         write_csv(folder / f"ranking_{name}.csv", ranking_columns(ranking), ranking_rows(sweep, ranking))
         for position, path in design_paths(ranking).items():
-            write_json(folder / path, design_document(ranking.designs[position], sweep.hop_limit))
+            write_json(folder / path, design_document(ranking.designs[position], sweep.rules))
+
+
+def _candidate_courses(sweep: Sweep) -> dict[str, Any]:
+    surveyed = [(at, course) for at, course in enumerate(sweep.candidates.courses or ()) if course is not None]
+    courses = [dict(zip("ab", sweep.names(at), strict=True), course=course_points(way)) for at, way in surveyed]
+    return {"candidate_courses": courses}
 
 
 def design_paths(ranking: Ranking) -> dict[int, str]:
     """Files are named by place, since node names need not suit a file system."""
     folder = f"designs/{ranking.objective.name}"
     places = enumerate(ranking.order.tolist(), 1)
-    return {BASE: f"{folder}/base.json"} | {
-        at: f"{folder}/{place:03}.json" for place, at in places if at in ranking.designs
-    }
+    paths = {at: f"{folder}/{place:03}.json" for place, at in places if at in ranking.designs}
+    return {BASE: f"{folder}/base.json"} | paths if ranking.designs else {}
 
 
 def ranking_columns(ranking: Ranking) -> list[str]:
-    return RANKING_COLUMNS + COST_COLUMNS * ranking.objective.in_money + ["reason"]
+    """The header of a ranking's file."""
+    return (
+        RANKING_COLUMNS
+        + COST_COLUMNS * ranking.objective.in_money
+        + OUTAGE_COLUMNS * _prices_outage(ranking)
+        + ["reason"]
+    )
+
+
+def _prices_outage(ranking: Ranking) -> bool:
+    return ranking.objective.in_money and ranking.objective.outage > 0
 
 
 def ranking_rows(sweep: Sweep, ranking: Ranking) -> Iterator[list[Cell]]:
+    """The rows of a ranking's file, best first."""
     decimals, paths, base_total = ranking.decimals, design_paths(ranking), float(ranking.total[BASE])
     for at in ranking.order.tolist():
-        saving, build_cost = ranking.saving(at), float(ranking.build_cost[at])
+        saving, build_cost, outage = ranking.saving(at), float(ranking.build_cost[at]), float(ranking.outage[at])
         yield [
             int(ranking.rank[at]) or None,
             *sweep.names(at),
@@ -56,7 +75,8 @@ def ranking_rows(sweep: Sweep, ranking: Ranking) -> Iterator[list[Cell]]:
             ranking.status[at],
             paths.get(at),
             *[fixed(build_cost, decimals), fixed(ranking.break_even(at), decimals)] * ranking.objective.in_money,
-            ranking.failures.get(at),
+            *[fixed(outage, 3), fixed(ranking.objective.outage * outage, decimals)] * _prices_outage(ranking),
+            ranking.errors.get(at),
         ]
 
 
@@ -67,6 +87,7 @@ def rounded_down(bound: float, decimals: int) -> float:
 
 
 def evaluation_rows(sweep: Sweep) -> Iterator[list[Cell]]:
+    """The rows of evaluations.csv: one for each method that designed a candidate."""
     for at in range(BASE, len(sweep.candidates)):
         for name, ranking in sweep.rankings.items():
             for method, (spare, total, seconds, _) in ranking.evaluations.items():

@@ -23,6 +23,13 @@ TEXT_COLUMNS = NODE_COLUMNS | {
     "program",
     "ended",
     "spans",
+    "span",
+    "risk",
+    "failure",
+    "kind",
+    "cut",
+    "node",
+    "scheme",
 }
 REMEDY = "Run the study again to write the folder anew."
 

@@ -73,7 +73,7 @@ def _candidates(rules: dict[str, Any]) -> str:
 
 
 def _prices(costs: dict[str, float]) -> str:
-    price = {name: _figure(value) for name, value in costs.items()}
+    price = {name: _figure(value) for name, value in costs.items() if value is not None}
     return (
         f"A link costs {price['link']} plus {price['link_per_length']} per unit of length. A new span "
         f"costs {price['build']} plus {price['build_per_length']} per unit of length to build, unless it "

@@ -1,24 +1,18 @@
 """The answer in a planner's words. The terminal and the report both show these sentences."""
 
-import decimal
 import math
 from typing import Any
 
 import numpy as np
 
 from spanrank.reports.store.plain_tables import fixed, plain
-from spanrank.results import BASE, Findings, Plan, Ranking, Sweep, Table
+from spanrank.reports.text.amounts import UNITS, amount, with_unit
+from spanrank.reports.text.remarks import doubt_about, remarks, scope
+from spanrank.results import BASE, BuildPlan, Findings, Ranking, Sweep, Table
 from spanrank.terminal import aligned
+from spanrank.wording import counted
 
-UNITS = {"links": " links", "distance": " in link length", "cost": ""}
 SHOWN_PLACES = 10
-
-
-def amount(value: float, ranking: Ranking) -> str:
-    """As in the ranking's file, but without the decimals of a large total. Halves go up, as in the report."""
-    places = 0 if ranking.total[BASE] >= 1e4 else ranking.decimals
-    with decimal.localcontext(rounding=decimal.ROUND_HALF_UP):
-        return f"{decimal.Decimal(fixed(value, ranking.decimals)):z,.{places}f}"
 
 
 def _figure(value: Any) -> str:
@@ -36,7 +30,7 @@ def answer(sweep: Sweep, ranking: Ranking) -> str:
         verb = "pays for itself" if ranking.objective.in_money else "saves anything"
         sentence = f"By {name}, no candidate {verb}."
         if saving < 0:
-            sentence += f" The nearest, {span}, adds {amount(-saving, ranking)}{UNITS[name]} to the total."
+            sentence += f" The nearest, {span}, adds {with_unit(-saving, ranking)} to the total."
         possible = ranking.total[BASE] - np.nanmin(ranking.bound[:BASE])
         if possible >= 10.0**-ranking.decimals:
             sentence += f" The bounds leave room for a saving of at most {amount(possible, ranking)}."
@@ -44,16 +38,17 @@ def answer(sweep: Sweep, ranking: Ranking) -> str:
     ties = int((ranking.rank == 1).sum()) - 1
     sentence = (
         f"By {name}, the best span{' found' if ranking.status[best] != 'proven' else ''} is {span}"
-        f"{f' (tied with {ties} more)' if ties else ''}. It saves {amount(saving, ranking)}{UNITS[name]}, "
+        f"{f' (tied with {ties} more)' if ties else ''}. It saves {with_unit(saving, ranking)}, "
         f"{100 * saving / ranking.total[BASE]:.2f}% of the total of {amount(ranking.total[BASE], ranking)}"
     )
     if ranking.objective.in_money:
         sentence += f", {after_building(ranking, best)}"
     doubt = "" if ranking.surely_pays(best) else " That is within the uncertainty of today's total, and may be nothing."
-    return f"{sentence}.{doubt}"
+    return f"{sentence}.{doubt} {doubt_about(sweep, best)}".strip()
 
 
 def after_building(ranking: Ranking, position: int) -> str:
+    """What a candidate costs to build, and the cost at which it would just pay."""
     cost, break_even = ranking.build_cost[position], ranking.break_even(position)
     return f"after {amount(cost, ranking)} to build it; it breaks even at {amount(break_even, ranking)}"
 
@@ -63,6 +58,8 @@ def assurance(ranking: Ranking) -> str:
     proof = ranking.proof
     if not ranking.rank.any():
         return ""
+    if ranking.exact and proof.proven:
+        return "Every total is exact, so every place is proven."
     if not proof.wanted:
         return "Nothing is proven, as the proof is turned off: the order is an estimate."
     if proof.proven == proof.wanted:
@@ -77,21 +74,21 @@ def assurance(ranking: Ranking) -> str:
             sentence += f" The gap left is {100 * proof.gap_left:.3g}%, where {100 * proof.gap:g}% was asked for."
         if proof.stopped:
             sentence += " The time limit stopped the proof: raise prove.time_limit and run again to go on."
-        if ranking.failures:
+        if ranking.errors:
             sentence += " A failed candidate may belong among them."
-    best, others = ranking.order[0], ranking.order[1:]
-    rivals = others[
-        (ranking.rank[others] != 1) & (ranking.bound[others] < ranking.total[best] - 10.0**-ranking.decimals / 2)
-    ]
+    best, rest = ranking.order[0], ranking.order[1:]
+    rivals = rest[(ranking.rank[rest] != 1) & (ranking.bound[rest] < ranking.total[best] - 10.0**-ranking.decimals / 2)]
     if ranking.status[best] == "proven" and len(rivals):
-        sentence += f" Within that margin {len(rivals)} other(s) could still come first: a smaller prove.gap decides."
+        others = counted(len(rivals), "other span")
+        sentence += f" Within that margin {others} could still come first: a smaller prove.gap decides."
     doubt = ranking.total[BASE] - ranking.bound[BASE]
     if doubt >= 10.0**-ranking.decimals and amount(doubt, ranking).strip("0."):
         sentence += f" Today's total may be up to {amount(doubt, ranking)} too high, and every saving with it."
     return sentence
 
 
-def plan_sentences(plan: Plan) -> str:
+def plan_sentences(plan: BuildPlan) -> str:
+    """What a plan builds, and how sure that is."""
     facts: dict[str, Any] = plan.summary
     ending = {
         "spans": "",
@@ -107,32 +104,48 @@ def plan_sentences(plan: Plan) -> str:
         if facts["steps_proven"]
         else "Some choices are estimates"
     )
+    verdict = f"{steps}, but the plan as a whole is not proven optimal."
+    if facts["proven"]:
+        others = "other span" if len(plan.steps.rows) == 1 else "other pair of spans"
+        verdict = f"It is proven: no {others} does better by more than the gap."
+    elif facts["spans"] == 2 == len(plan.steps.rows):
+        verdict += (
+            " Raise prove.time_limit to go on." if facts["pairs_tried"] else " 'plan.prove: true' tries every pair."
+        )
     return (
-        f"The plan by {facts['objective']} builds {len(plan.steps.rows)} span(s) and takes the total from "
+        f"The plan by {facts['objective']} builds {counted(len(plan.steps.rows), 'span')} and takes the total from "
         f"{_figure(facts['base_total'])} to {_figure(facts['total'])}.{ending[facts['ended']]} The top "
         f"{len(facts['top_spans'])} of the single ranking, built together, would {top}. "
-        f"{steps}, but the plan as a whole is not proven optimal."
+        f"{verdict}"
     )
 
 
-def robustness_sentence(table: Table) -> str:
-    objective, a, b, *_, worst_rank, regret = table.rows[0]
+def robustness_sentence(table: Table, by_share: bool) -> str:
+    """Which span fares best across the scenarios, by the first objective."""
+    objective, a, b, *_, worst_rank, regret, share = table.rows[0]
     if regret is None:
         return "No candidate has a rank in every scenario."
+    if not regret:
+        return f"By {objective}, {a} – {b} is the best span in every scenario."
+    short = f"{share:.2f}% of a scenario's total" if by_share else f"{_figure(regret)} {UNITS.get(str(objective), '')}"
     return (
         f"Across the scenarios, by {objective}, the least regret goes with {a} – {b}: at worst it is in place "
-        f"{worst_rank}, and saves {_figure(regret)} less than that scenario's best."
+        f"{worst_rank}, and falls short of the best saving by {short.strip()}."
     )
 
 
 def closing_summary(findings: Findings) -> str:
-    sweep, parts = findings.sweep, []
+    """What a run prints at its end."""
+    sweep, parts = findings.sweep, [scope(findings.sweep.rules)]
     for ranking in sweep.rankings.values():
         parts += [f"{answer(sweep, ranking)}\n{assurance(ranking)}".strip(), _leaders(sweep, ranking)]
-    parts += [robustness_sentence(table) for table in findings.extras if table.name == "robustness"]
+    parts += remarks(findings)
+    parts += [
+        robustness_sentence(table, findings.regret_by_share) for table in findings.extras if table.name == "robustness"
+    ]
     if plan := findings.plan:
         rows = [plan.steps.columns, *([plain(cell) for cell in row] for row in plan.steps.rows)]
-        parts += [plan_sentences(plan), aligned(rows, (1, 2)) if plan.steps.rows else ""]
+        parts += [plan_sentences(plan), aligned(rows, (1, 2, 8)) if plan.steps.rows else ""]
     return "\n\n".join(filter(None, parts))
 
 

@@ -1,1 +1,50 @@
-"""One network in; one verified design, or a lower bound, out."""
+"""Span restoration: a cut span's working links go round between its two ends, on the least spare."""
+
+from typing import TYPE_CHECKING
+
+from spanrank.schemes.rules import Context, Rules, Traits, Workload
+from spanrank.schemes.span.method_names import METHODS
+
+if TYPE_CHECKING:
+    from spanrank.schemes.interface import Scheme
+
+# Seconds for a network of REFERENCE_SPANS, fitted to benchmarks/scale.py. Expect a factor of three either way.
+REFERENCE_SPANS = 80
+PROOF_SECONDS, LP_SECONDS, LATCH_SECONDS, TIGHTEN_SECONDS, IP_SECONDS = 0.0005, 0.008, 0.0015, 0.004, 2.0
+
+
+def _single_cuts(rules: Rules) -> bool:
+    return rules.failures == ("spans",)
+
+
+def _open(context: Context) -> "Scheme":
+    from spanrank.schemes.span.single_cuts import SingleCuts
+
+    return SingleCuts(context)
+
+
+def _seconds(work: Workload) -> float:
+    spans, each = work.network.span_count, PROOF_SECONDS
+    for method in map(METHODS.__getitem__, work.methods):
+        sequences = {"a1": 1, "c1": 1, "a3": 1.4, "c2": 2}.get(method.order or "", 0)
+        latching = LATCH_SECONDS + 1e-4 * spans**sequences + TIGHTEN_SECONDS * method.tightened
+        each += {"lp": LP_SECONDS, "ip": IP_SECONDS}.get(method.name, latching)
+    one_objective = (work.candidates * each + work.benchmarked * IP_SECONDS) * (spans / REFERENCE_SPANS) ** 1.5
+    return work.objectives * one_objective * work.failures / spans
+
+
+TRAITS = Traits(
+    name="span",
+    title="span restoration",
+    users="fast reroute and link protection",
+    open=_open,
+    seconds=_seconds,
+    takes=frozenset({"hop_limit", "routing.split", "routing.directed"}),
+    refused_failures={
+        "nodes": "it restores a span between its two ends, and one of them would be down. Use scheme: path or "
+        "scheme: reroute, which restore end to end"
+    },
+    default_methods=("lp",),
+    has_heuristics=_single_cuts,
+    takes_working_links=True,
+)

@@ -1,7 +1,7 @@
 """Spare links, with the restoration routes that show they are enough."""
 
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,9 +23,12 @@ class Design(NamedTuple):
             by_span[failed_span][tuple(span for span in spans if span != NO_SPAN)] += links
         return [dict(sorted(routes.items(), key=lambda item: len(item[0]))) for routes in by_span]
 
-    def with_idle_span(self) -> "Design":
-        """The same design on a network with one more span, which carries nothing."""
-        return Design(np.append(self.spare, 0), self.routes)
+
+class Outcome(NamedTuple):
+    """A method's design, and what else it found out as plain JSON values. `bound` is a lower bound on the total."""
+
+    design: Design
+    facts: dict[str, Any]
 
 
 def route_table(routes: list[tuple[int, int, list[int]]]) -> Ints:

@@ -1,11 +1,13 @@
 """Any method by name: one network in, one verified design out."""
 
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.audit.verification import verify
+from spanrank.schemes.span.design import Outcome
 from spanrank.schemes.span.exact.relaxation import Relaxation
 from spanrank.schemes.span.exact.rounding import rounded_design
 from spanrank.schemes.span.method_names import Method
-from spanrank.schemes.span.problem import Pricing, Problem
-from spanrank.schemes.span.settings import MethodSettings, Outcome
+from spanrank.schemes.span.problem import Problem
+from spanrank.schemes.steps import MethodSettings
 
 
 def design_with(method: Method, problem: Problem, pricing: Pricing, settings: MethodSettings) -> Outcome:

@@ -4,9 +4,10 @@ import numpy as np
 
 from spanrank.compiled import kernel
 from spanrank.network.model import Floats, Ints
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.design import FAILED_SPAN, FIRST_HOP, LINK_COUNT, NO_SPAN, Design
 from spanrank.schemes.span.flow import fractional_flow, lightest_route, search_space
-from spanrank.schemes.span.problem import Cuts, Pricing, Problem
+from spanrank.schemes.span.problem import Cuts, Problem
 
 ALMOST = 1e-6
 

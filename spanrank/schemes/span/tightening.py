@@ -4,9 +4,10 @@ import numpy as np
 
 from spanrank.compiled import kernel
 from spanrank.network.model import Ints
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.design import FAILED_SPAN, Design
 from spanrank.schemes.span.exact.rows import NO_ROWS, SHORTFALL, Rows
-from spanrank.schemes.span.problem import Cuts, Pricing, Problem
+from spanrank.schemes.span.problem import Cuts, Problem
 from spanrank.schemes.span.restoration import joined, restore, route_buffer, spare_used
 
 # Prices within about this ratio count as alike.

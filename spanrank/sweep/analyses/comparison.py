@@ -37,7 +37,7 @@ def _shown(ranking: Ranking) -> list[int]:
 
 
 def _methods(ranking: Ranking) -> dict[str, Evaluations]:
-    return {name: figures for name, figures in ranking.evaluations.items() if name not in ("ip", "proof")}
+    return {name: figures for name, figures in ranking.evaluations.items() if name not in ("ip", "proof", "exact")}
 
 
 def _rounded(value: float, decimals: int) -> Cell:
@@ -77,9 +77,11 @@ def _ip_times(sweep: Sweep, shown: dict[str, list[int]]) -> Table:
 
 
 def _heuristic_figures(sweep: Sweep, shown: dict[str, list[int]], figure: str) -> Table:
-    methods = list(_methods(next(iter(sweep.rankings.values()))))
+    methods = max((list(_methods(ranking)) for ranking in sweep.rankings.values()), key=len)
     rows: list[list[Cell]] = []
     for name, ranking in sweep.rankings.items():
+        if ranking.exact:
+            continue
         columns = [getattr(ranking.evaluations[method], figure) for method in methods]
         decimals = ranking.decimals if figure == "total" else 5
         for at in (BASE, *shown[name]) if methods else ():

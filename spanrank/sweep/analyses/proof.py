@@ -8,33 +8,34 @@ import numpy as np
 
 from spanrank.network.model import Flags, Ints
 from spanrank.results import BASE, Proof
-from spanrank.schemes.span.problem import Objective, within_gap
-from spanrank.schemes.span.settings import MethodSettings
+from spanrank.schemes.interface import Scheme
+from spanrank.schemes.pricing import Objective, within_gap
+from spanrank.schemes.steps import BOUND, CLOSE, MethodSettings, Step
 from spanrank.sweep.analyses.scores import Scores, Standing
 from spanrank.sweep.execution.runner import Runner
-from spanrank.sweep.instance import Base
-from spanrank.sweep.steps import BOUND, CLOSE, Step
 
 # Waves have fixed sizes, so that the result does not depend on the number of workers. The first are
 # small, to find good designs early; the later ones are large enough to keep a cluster busy.
-FIRST_WAVE, WAVE_GROWTH, LARGEST_WAVE = 16, 1.5, 4096
+WAVE_GROWTH, LARGEST_WAVE = 1.5, 4096
 CLOSING_WAVE = 64
 # Cutoffs are rounded up to powers of this, so that saved work still fits when the leaders change a little.
 CUTOFF_STEP = 1.0005
 
 
 class ProofRules(NamedTuple):
+    """How many places to prove, to what share of the total, and in how many seconds."""
+
     top: int
     gap: float
     time_limit: float
 
 
 def closing_step(objective: Objective, rules: ProofRules) -> Step:
-    """The time limit runs from now."""
-    return Step(CLOSE, objective, MethodSettings(gap=rules.gap), True, time.time() + rules.time_limit)
+    """The step that solves a network to the gap."""
+    return Step(CLOSE, objective, MethodSettings(gap=rules.gap), True)
 
 
-def prove(runner: Runner, base: Base, scores: Scores, rules: ProofRules, also_close: list[int]) -> bool:
+def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, also_close: list[int]) -> bool:
     """Raise bounds and improve designs until no candidate can upset the top. True if time ran out first."""
     bound, close = Step(BOUND, scores.objective, keep_design=True), closing_step(scores.objective, rules)
     # Nothing more can be learnt from the relaxation once it has given a design, nor after `close`.
@@ -42,12 +43,12 @@ def prove(runner: Runner, base: Base, scores: Scores, rules: ProofRules, also_cl
     if "lp" in scores.evaluations:
         relaxed[:] = True
     tried = {step: np.zeros(len(scores.total)) for step in (bound, close)}
-    stopped = False
+    stopped, deadline = False, time.monotonic() + rules.time_limit
 
     runner.progress.stage(f"Proving the top {rules.top} by {scores.objective.name}", None)
     # These go out with the first wave, so that no worker waits for them.
     always = [scores.task(at, close) for at in (BASE, *also_close)]
-    wave = float(FIRST_WAVE)
+    wave = float(scheme.first_wave)
     while True:
         standing = scores.standing()
         blockers, cutoff = _blockers(standing, scores, rules)
@@ -56,7 +57,7 @@ def prove(runner: Runner, base: Base, scores: Scores, rules: ProofRules, also_cl
             step, waiting = close, blockers[~closed[blockers] & (tried[close][blockers] < cutoff)]
         if not always and not len(waiting):
             return stopped
-        if time.time() >= close.deadline:
+        if time.monotonic() >= deadline:
             if not always:
                 return True
             if standing.ranked:  # else the first wave runs all the same, so that there is a ranking
@@ -64,11 +65,9 @@ def prove(runner: Runner, base: Base, scores: Scores, rules: ProofRules, also_cl
         chosen = waiting[: int(wave) if step is bound else CLOSING_WAVE].tolist()
         taken = {task.position for task in always}
         tasks = [
-            scores.task(at, step, cutoff=_rounded_up(cutoff - scores.build_cost[at]))
-            for at in chosen
-            if at not in taken
+            scores.task(at, step, cutoff=_rounded_up(cutoff - scores.fixed[at])) for at in chosen if at not in taken
         ]
-        for task, done, result in runner.results(base, always + tasks):
+        for task, done, result in runner.results(scheme, always + tasks, deadline):
             scores.record(task.position, done, result)
             stopped |= "stopped" in result.facts
             relaxed[task.position] |= result.total is not None
@@ -80,7 +79,7 @@ def prove(runner: Runner, base: Base, scores: Scores, rules: ProofRules, also_cl
 def _blockers(standing: Standing, scores: Scores, rules: ProofRules) -> tuple[Ints, float]:
     """The candidates whose bounds leave a top place open, lowest first; and the bound that settles any."""
     order = standing.order
-    order = order[scores.restorable[order] & ~np.isin(order, list(scores.failures))]
+    order = order[scores.restorable[order] & ~np.isin(order, list(scores.errors))]
     if not len(order):
         return order, math.inf
     leaders = np.maximum.accumulate(standing.total[order[: rules.top]])

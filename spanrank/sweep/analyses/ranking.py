@@ -4,20 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import Floats, Ints, Network
-from spanrank.results import BASE, Ranking, Sweep
-from spanrank.schemes.span.method_names import METHODS
-from spanrank.schemes.span.problem import Objective
-from spanrank.schemes.span.routes import TooManyRoutes, list_routes
-from spanrank.schemes.span.settings import MethodSettings
-from spanrank.sweep.analyses.leaders import saved_designs
+from spanrank.results import BASE, Proof, Ranking, Sweep
+from spanrank.schemes.interface import Scheme
+from spanrank.schemes.outage import Availability
+from spanrank.schemes.pricing import Objective
+from spanrank.schemes.steps import EXACT, SIEVE, MethodSettings, Step
+from spanrank.sweep.analyses.leaders import Replays, fetch_designs
 from spanrank.sweep.analyses.proof import ProofRules, prove, proven_places
 from spanrank.sweep.analyses.scores import Scores, Standing
 from spanrank.sweep.execution.runner import Runner
-from spanrank.sweep.instance import Base
-from spanrank.sweep.steps import SIEVE, Step
 
 SAVED_PLACES = 20
 # The route limit is checked on the base network. A new span adds routes, so candidates get this room.
@@ -25,56 +22,64 @@ ROUTE_HEADROOM = 4
 
 
 class SweepRules(NamedTuple):
+    """What to rank by, and how hard to try."""
+
     objectives: tuple[Objective, ...]
     methods: tuple[str, ...]
     settings: MethodSettings
     proof: ProofRules
     benchmark_top: int | None = None
+    availability: Availability = Availability()
 
 
-def rank_candidates(runner: Runner, base: Base, candidates: Candidates, rules: SweepRules) -> Sweep:
+def rank_candidates(
+    runner: Runner, scheme: Scheme, candidates: Candidates, rules: SweepRules, with_designs: bool = True
+) -> Sweep:
+    """Rank `candidates` by each objective, prove the top places, and verify the leaders' designs."""
     settings = rules.settings._replace(route_limit=ROUTE_HEADROOM * rules.settings.route_limit)
-    by_name = name_order(base.network, candidates)
-    scores = {objective: Scores(objective, candidates, by_name, list(rules.methods)) for objective in rules.objectives}
-    _sweep(runner, base, scores, rules.methods, settings)
-    stopped = dict.fromkeys(scores, False)
-    if rules.proof.top:
-        for objective, score in scores.items():
-            stopped[objective] = prove(runner, base, score, rules.proof, _first_choices(score))
-    if rules.benchmark_top is not None:
-        _benchmark(runner, base, scores, rules.benchmark_top, settings)
-    runner.progress.stage("Saving the leaders' designs", None)
-    rankings = {
-        objective.name: _ranking(runner, base, score, rules.proof, stopped[objective])
-        for objective, score in scores.items()
+    scores = evaluate_all(runner, scheme, candidates, rules._replace(settings=settings))
+    searched = [score for score in scores if not is_exact(scheme, score.objective)]
+    stopped = {
+        score: prove(runner, scheme, score, rules.proof, _first_choices(score)) for score in searched if rules.proof.top
     }
-    working = np.fmax.reduce([score.working for score in scores.values()])
-    return Sweep(base.network, base.hop_limit, base.limits, candidates, working, rankings)
+    if rules.benchmark_top is not None:
+        _benchmark(runner, scheme, searched, rules.benchmark_top, settings)
+    runner.progress.stage("Saving the leaders' designs", None)
+    replays, rankings = Replays(scheme) if with_designs else None, {}
+    for score in scores:
+        while not (ranking := _ranking(runner, scheme, replays, score, rules.proof, stopped.get(score, False))):
+            if score in stopped:
+                stopped[score] = prove(runner, scheme, score, rules.proof, [])
+        rankings[score.objective.name] = ranking
+    return Sweep(scheme.network, scheme.rules, candidates, np.fmax.reduce([s.working for s in scores]), rankings)
 
 
-def refuse_too_many_routes(base: Base, rules: SweepRules) -> None:
-    listing = [f"methods: {name}" for name in rules.methods if METHODS[name].lists_routes]
-    if listing := listing + ["benchmark"] * (rules.benchmark_top is not None):
-        try:
-            list_routes(base.problem.cuts, rules.settings.route_limit)
-        except TooManyRoutes as error:
-            raise InputError(f"{listing[0]} cannot run at hop_limit {base.hop_limit}: {error}.") from None
+def is_exact(scheme: Scheme, objective: Objective) -> bool:
+    """Whether every total is known without a search."""
+    return scheme.quick_kind == EXACT or not objective.prices_links
 
 
-def _sweep(
-    runner: Runner,
-    base: Base,
-    scores: dict[Objective, Scores],
-    methods: tuple[str, ...],
-    settings: MethodSettings,
-) -> None:
-    kinds = methods if "lp" in methods else (SIEVE, *methods)  # `lp` brings a bound of its own
-    steps = tuple(Step(kind, objective, settings, kind == "ip") for objective in scores for kind in kinds)
-    first = next(iter(scores.values()))
-    tasks = [first.task(position, *steps) for position in range(BASE, len(first.candidates))]
-    runner.progress.stage("Evaluating candidates", len(tasks))
-    for task, step, result in runner.results(base, tasks):
-        scores[step.objective].record(task.position, step, result)
+def evaluate_all(runner: Runner, scheme: Scheme, candidates: Candidates, rules: SweepRules) -> list[Scores]:
+    """For each objective, every candidate's first figures: each method's design, and a bound."""
+    by_name, outage = name_order(scheme.network, candidates), np.zeros(len(candidates) + 1)
+    if any(objective.outage for objective in rules.objectives):
+        from spanrank.schemes.outage.totals import outage_totals
+
+        outage = outage_totals(scheme.network, candidates, rules.availability)
+    scores = {goal: Scores(goal, candidates, by_name, list(rules.methods), outage) for goal in rules.objectives}
+    kinds = rules.methods if "lp" in rules.methods else (SIEVE, *rules.methods)  # `lp` brings a bound of its own
+    steps = tuple(
+        Step(kind, objective, rules.settings, kind == "ip")
+        for objective in scores
+        for kind in ((EXACT,) if scheme.quick_kind == EXACT else kinds)
+        if objective.prices_links
+    )
+    if steps:
+        tasks = [scores[rules.objectives[0]].task(position, *steps) for position in range(BASE, len(candidates))]
+        runner.progress.stage("Evaluating candidates", len(tasks))
+        for task, step, result in runner.results(scheme, tasks):
+            scores[step.objective].record(task.position, step, result)
+    return list(scores.values())
 
 
 def _first_choices(scores: Scores) -> list[int]:
@@ -84,22 +89,35 @@ def _first_choices(scores: Scores) -> list[int]:
 
 
 def first_choice(totals: Floats, by_name: Ints) -> int:
+    """The position of the lowest total; of equal ones, the first by name."""
     return int(np.lexsort((by_name, totals))[0])
 
 
-def _benchmark(runner: Runner, base: Base, scores: dict[Objective, Scores], top: int, settings: MethodSettings) -> None:
-    for objective, score in scores.items():
+def _benchmark(runner: Runner, scheme: Scheme, scores: list[Scores], top: int, settings: MethodSettings) -> None:
+    for score in scores:
+        objective = score.objective
         leaders = [at for at in score.standing().order[:top].tolist() if score.restorable[at]]
         step = Step("ip", objective, settings, True)
         runner.progress.stage(f"Benchmarking by {objective.name} with {settings.solver}", len(leaders) + 1)
-        for task, _, result in runner.results(base, [score.task(at, step) for at in (BASE, *leaders)]):
+        for task, _, result in runner.results(scheme, [score.task(at, step) for at in (BASE, *leaders)]):
             score.record(task.position, step, result)
 
 
-def _ranking(runner: Runner, base: Base, scores: Scores, rules: ProofRules, stopped: bool) -> Ranking:
-    standing = scores.standing()
+def _ranking(
+    runner: Runner, scheme: Scheme, replays: Replays | None, scores: Scores, rules: ProofRules, stopped: bool
+) -> Ranking | None:
+    """None if a leader's total changed when its design was worked out again."""
+    standing, exact = scores.standing(), is_exact(scheme, scores.objective)
     proven, proof = proven_places(standing, scores.restorable, rules, stopped)
     ranked = standing.order[: standing.ranked]
+    shown = (
+        [BASE, *np.union1d(ranked[:SAVED_PLACES], proven).tolist()] if replays and scores.objective.prices_links else []
+    )
+    if not fetch_designs(runner, scheme, scores, standing.source[shown].tolist()):
+        return None
+    if exact:
+        proven = ranked[:0] if scores.errors else ranked
+        proof = Proof(len(scores.candidates), len(proven), 0, None if scores.errors else 0, False)
     known = np.isfinite(standing.total)
     total = np.where(known, np.round(standing.total, standing.decimals), np.nan)
     rank = np.zeros(len(total), np.int64)
@@ -107,7 +125,7 @@ def _ranking(runner: Runner, base: Base, scores: Scores, rules: ProofRules, stop
     steps = [scores.best_step[source] for source in standing.source.tolist()]
     # A failed candidate may have no bound; any other has one, if only zero.
     unbounded = ~scores.restorable | (
-        ~known & (scores.bound == 0) & np.isin(np.arange(len(total)), list(scores.failures))
+        ~known & (scores.bound == 0) & np.isin(np.arange(len(total)), list(scores.errors))
     )
     return Ranking(
         objective=scores.objective,
@@ -115,15 +133,19 @@ def _ranking(runner: Runner, base: Base, scores: Scores, rules: ProofRules, stop
         order=standing.order,
         rank=rank,
         status=_statuses(scores, standing, proven),
-        method=[step.method if step and has_total else "" for step, has_total in zip(steps, known, strict=True)],
+        method=[
+            (step.method if step else EXACT) if has_total else "" for step, has_total in zip(steps, known, strict=True)
+        ],
         spare=np.where(known, scores.spare[standing.source], np.nan),
         total=total,
-        bound=np.where(unbounded, np.nan, np.minimum(standing.bound, standing.total)),
+        bound=total if exact else np.where(unbounded, np.nan, np.minimum(standing.bound, standing.total)),
         build_cost=scores.build_cost,
+        outage=scores.outage,
+        exact=exact,
         evaluations=scores.evaluations,
         proof=proof,
-        failures=scores.failures,
-        designs=saved_designs(runner, base, scores, standing, [BASE, *np.union1d(ranked[:SAVED_PLACES], proven)]),
+        errors=scores.errors,
+        designs={at: replays.saved(scores, at, int(standing.source[at])) for at in shown} if replays else {},
     )
 
 
@@ -131,7 +153,7 @@ def _statuses(scores: Scores, standing: Standing, proven: Ints) -> list[str]:
     status = np.where(np.isfinite(standing.total), "estimated", "bounded").astype(object)
     status[proven] = "proven"
     status[~scores.restorable] = "unrestorable"
-    status[list(scores.failures)] = "failed"
+    status[list(scores.errors)] = "failed"
     return status.tolist()
 
 

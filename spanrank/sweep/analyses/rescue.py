@@ -1,58 +1,80 @@
-"""Bridges: the spans that no design restores, and the candidates that would change that."""
+"""Traffic that no design protects today, and the candidates that would change that."""
 
-from spanrank.network.candidates import Candidates
-from spanrank.network.graph import hops_from
-from spanrank.results import Cell, Sweep, Table
+import numpy as np
+
+from spanrank.network.graph import build_graph, detours
+from spanrank.network.model import Network
+from spanrank.results import BASE, Cell, Sweep, Table, WorstCut
+from spanrank.schemes.interface import Scheme
+from spanrank.schemes.steps import Step, Task
 from spanrank.sweep.execution.runner import Runner
-from spanrank.sweep.instance import Base
-from spanrank.sweep.steps import PROTECT, Step, Task
 
 
-def unprotected_spans(base: Base) -> Table:
-    network, working = base.network, base.problem.working
-    rows: list[list[Cell]] = [
-        [*network.span_names(span), float(network.lengths[span]), int(working[span])] for span in base.bridges
+def unprotected_tables(scheme: Scheme, sweep: Sweep) -> list[Table]:
+    """The bridges; and, where other failures leave traffic exempt too, every such failure."""
+    network = scheme.network
+    designs = [ranking.designs[BASE].replay for ranking in sweep.rankings.values() if ranking.designs]
+    working = designs[0].working if designs else scheme.router.working()
+    bridges: list[list[Cell]] = [
+        [*network.span_names(span), float(network.lengths[span]), int(working[span])]
+        for span in np.flatnonzero(detours(build_graph(network.node_count, network.ends)) == 0).tolist()
     ]
-    return Table("unprotected", "Unprotected spans", ["a", "b", "length", "working"], rows)
+    tables = [Table("unprotected", "Unprotected spans", ["a", "b", "length", "working"], bridges)]
+    if designs and sweep.rules.failures != ("spans",):
+        lossy = sorted((each for each in designs[0].aftermaths if each.unprotected), key=lambda e: -e.unprotected)
+        rows: list[list[Cell]] = [
+            [each.failure.name(network), each.failure.kind, round(float(each.unprotected), 3)] for each in lossy
+        ]
+        tables.append(Table("exempt", "Failures that leave traffic unprotected", ["failure", "kind", "links"], rows))
+    return [table for table in tables if table.rows]
 
 
-def protection(runner: Runner, base: Base, sweep: Sweep) -> Table:
-    """Each candidate that gives a bridge a way round, and its `lp` design with and without restoring it."""
-    protected = {
-        at: bridges
-        for at, bridges in _protected_bridges(base, sweep.candidates).items()
-        if all(ranking.status[at] not in ("unrestorable", "failed") for ranking in sweep.rankings.values())
+def worst_cut(scheme: Scheme) -> WorstCut | None:
+    """The single cut that separates the largest share of the demand, if any separates some."""
+    network, failures, amounts = scheme.network, scheme.failures, scheme.network.demand_amounts
+    lost = {int(at): amounts[failures.exempt(at)].sum() for at in failures.splitting if at < network.span_count}
+    worst = max(lost, key=lost.__getitem__, default=None)
+    return (
+        None if worst is None or not lost[worst] else WorstCut(network.span_label(worst), lost[worst] / amounts.sum())
+    )
+
+
+def risk_table(network: Network) -> Table:
+    """The risk groups, in the form that `risks` takes, so that they can be corrected and given back."""
+    rows: list[list[Cell]] = [
+        [risk.name, *network.span_names(span), network.span_ids[span] if network.span_ids else None, risk.length]
+        for risk in network.risks
+        for span in risk.spans
+        if not risk.proposed
+    ]
+    return Table("risks", "Shared-risk groups", ["risk", "a", "b", "span", "length"], rows)
+
+
+def rescue_table(runner: Runner, scheme: Scheme, sweep: Sweep) -> Table:
+    """Each candidate that gives exempt traffic a way round, and what carrying that traffic would add to its total."""
+    rankings = {name: ranking for name, ranking in sweep.rankings.items() if ranking.objective.prices_links}
+    rescued = {
+        at: found
+        for at, found in scheme.rescued(sweep.candidates).items()
+        if all(ranking.status[at] not in ("unrestorable", "failed") for ranking in rankings.values())
     }
-    steps = tuple(Step(kind, ranking.objective) for ranking in sweep.rankings.values() for kind in ("lp", PROTECT))
-    runner.progress.stage("Pricing the protection of bridges", len(protected))
-    tasks = [Task(at, sweep.candidates[at], steps) for at in protected]
-    totals = {(task.position, step): result.total for task, step, result in runner.results(base, tasks)}
+    totals = []
+    if rescued:
+        runner.progress.stage("Pricing the rescue of unprotected traffic", 2 * len(rescued))
+        for designer, kind in ((scheme, scheme.quick_kind), scheme.with_rescue()):
+            steps = tuple(Step(kind, ranking.objective) for ranking in rankings.values())
+            results = runner.results(designer, [Task(at, sweep.candidates[at], steps) for at in rescued])
+            totals.append({(task.position, step.objective.name): result.total for task, step, result in results})
     rows: list[list[Cell]] = []
-    for at, bridges in protected.items():
-        listed = "; ".join(" – ".join(base.network.span_names(bridge)) for bridge in bridges)
-        links, length = (
-            int(base.problem.working[bridges].sum()),
-            round(float(sweep.candidates.lengths[at]), 3),
-        )
-        rows.append([*sweep.names(at), length, len(bridges), links])
-        for ranking in sweep.rankings.values():
-            plain, full = (totals[at, Step(kind, ranking.objective)] for kind in ("lp", PROTECT))
-            # A design that restores more is also a design that restores less, so nothing is ever saved.
-            added = None if plain is None or full is None else max(0.0, full - plain)
+    for at, (failures, links) in rescued.items():
+        rows.append([*sweep.names(at), round(float(sweep.candidates.lengths[at]), 3), len(failures), links])
+        for name, ranking in rankings.items():
+            plain, full = (each[at, name] for each in totals)
+            added = None if plain is None or full is None else full - plain
+            # A searched design that restores more is also one that restores less, so nothing is ever saved.
+            added = added if added is None or ranking.exact else max(0.0, added)
             rows[-1].append(added if added is None else round(added, ranking.decimals or None))
-        rows[-1].append(listed)
+        rows[-1].append("; ".join(failures))
     rows.sort(key=lambda row: (-float(row[4] or 0), row[5] is None, row[5], row[0], row[1]))
-    columns = ["a", "b", "length", "protected_spans", "protected_links"]
-    columns += [*(f"added_{name}" for name in sweep.rankings), "spans"]
-    return Table("protection", "Candidates that would protect unprotected spans", columns, rows)
-
-
-def _protected_bridges(base: Base, candidates: Candidates) -> dict[int, list[int]]:
-    graph, (first, second) = base.problem.graph, candidates.ends.T
-    protected: dict[int, list[int]] = {}
-    for bridge in base.bridges.tolist():
-        near, far = (hops_from(graph, end, bridge) for end in graph.ends[bridge].tolist())
-        within = (near[first] + far[second] < base.new_span_limit) | (near[second] + far[first] < base.new_span_limit)
-        for at in within.nonzero()[0].tolist():
-            protected.setdefault(at, []).append(bridge)
-    return protected
+    columns = ["a", "b", "length", "protected_spans", "protected_links", *(f"added_{name}" for name in rankings)]
+    return Table("protection", "Candidates that would protect unprotected spans", [*columns, "spans"], rows)

@@ -12,9 +12,9 @@ from pathlib import Path
 import numpy as np
 
 from spanrank.errors import InputError, RunError
-from spanrank.schemes.span.design import Design
-from spanrank.sweep.instance import Context
-from spanrank.sweep.steps import Result, Step, Task
+from spanrank.schemes.interface import Scheme
+from spanrank.schemes.rules import Rules
+from spanrank.schemes.steps import Arrays, Result, Step, Task
 
 FORMAT_VERSION = 1
 # Raise this when a change makes any step give other figures: saved ones are then no longer used.
@@ -32,18 +32,26 @@ COMMIT;
 """
 
 
-def context_digest(context: Context) -> str:
-    """Names and coordinates are left out: they change no figure."""
-    network = context.network
-    digest = hashlib.sha256(repr((network.node_count, float(network.demand_unit), context.hop_limit)).encode())
+def context_digest(scheme: Scheme) -> str:
+    """Identifies a base network and its rules. Names and coordinates are left out: they change no figure."""
+    network, rules, built = scheme.context
+    digest = hashlib.sha256(repr((network.node_count, float(network.demand_unit), rules.hop_limit)).encode())
     arrays = (network.ends, network.lengths, network.demand_ends, network.demand_amounts, network.working)
-    for array in (*arrays, network.installed, context.limits):
+    for array in (*arrays, network.installed, scheme.fingerprint):
         digest.update(b"none" if array is None else repr(array.shape).encode() + array.tobytes())
+    # Defaults add nothing, so that a study keeps the digest that it had before these settings existed.
+    if rules != Rules(hop_limit=rules.hop_limit) or network.directed or network.metric is not None:
+        groups = [(risk.name, list(map(int, risk.spans))) for risk in network.risks]
+        digest.update(json.dumps([rules, built, network.directed, groups]).encode() + network.weights.tobytes())
     return digest.hexdigest()
 
 
-def step_digest(context: str, step: Step) -> bytes:
-    return hashlib.sha256(json.dumps([METHODS_REVISION, context, step.identity()]).encode()).digest()[:16]
+def step_digest(scheme: Scheme, context: str, step: Step) -> bytes:
+    """Identifies all that determines a step's results, but for the candidate and the cutoff."""
+    objective = step.objective
+    identity = [step.kind, float(objective.link), float(objective.link_per_length), objective.in_money]
+    identity += [step.keep_design, *scheme.settings_used(step)]
+    return hashlib.sha256(json.dumps([METHODS_REVISION, context, identity]).encode()).digest()[:16]
 
 
 class Checkpoint:
@@ -68,7 +76,8 @@ class Checkpoint:
 
     def holds_any(self, step: bytes) -> bool:
         with self._explained():
-            return bool(self._database.execute("SELECT 1 FROM results WHERE step = ?", (step,)).fetchone())
+            query = "SELECT 1 FROM results WHERE step BETWEEN ? AND ?"
+            return bool(self._database.execute(query, (step, step + b"\xff" * 17)).fetchone())
 
     def find(self, step: bytes, task: Task) -> Result | None:
         with self._explained():
@@ -113,16 +122,22 @@ class Checkpoint:
 
 
 def _key(step: bytes, task: Task) -> tuple[bytes, int, int, float, float]:
-    return (step, *(task.candidate or (-1, -1, 0.0)), task.cutoff)
+    a, b, length, metric, risks = task.candidate or (-1, -1, 0.0, None, ())
+    if metric is not None or risks:
+        step += json.dumps([metric, sorted(risks)]).encode()
+    return step + task.extra_key, a, b, length, task.cutoff
 
 
-def _pack(design: Design) -> bytes:
+def _pack(design: Arrays) -> bytes:
     buffer = io.BytesIO()
     for array in design:
         np.save(buffer, array)
     return zlib.compress(buffer.getvalue(), 1)
 
 
-def _unpack(packed: bytes) -> Design:
-    buffer = io.BytesIO(zlib.decompress(packed))
-    return Design(np.load(buffer), np.load(buffer))
+def _unpack(packed: bytes) -> Arrays:
+    content = zlib.decompress(packed)
+    buffer, arrays = io.BytesIO(content), []
+    while buffer.tell() < len(content):
+        arrays.append(np.load(buffer))
+    return tuple(arrays)

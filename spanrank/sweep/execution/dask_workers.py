@@ -14,10 +14,10 @@ import joblib
 from joblib._dask import DaskDistributedBackend
 
 from spanrank.errors import RunError
+from spanrank.schemes.rules import Context
 from spanrank.sweep.execution import worker
 from spanrank.sweep.execution.processes import quietly
 from spanrank.sweep.execution.worker import Answers, Batch
-from spanrank.sweep.instance import Context
 from spanrank.terminal import tell
 from spanrank.versions import versions
 

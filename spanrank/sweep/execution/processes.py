@@ -12,9 +12,9 @@ import joblib
 from joblib.externals.loky import ProcessPoolExecutor
 
 from spanrank.errors import RunError
+from spanrank.schemes.rules import Context
 from spanrank.sweep.execution import worker
 from spanrank.sweep.execution.worker import Answers, Batch
-from spanrank.sweep.instance import Context
 from spanrank.threads import SINGLE_THREADED
 
 MOST_FAILED_STARTS = 3

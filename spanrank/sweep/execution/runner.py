@@ -1,14 +1,17 @@
 """Gets results for tasks: from the checkpoint, or else from the workers, with retries."""
 
 import math
+import time
 from collections.abc import Iterator, Sequence
 
 from spanrank.progress import Progress
+from spanrank.schemes.interface import Scheme
+from spanrank.schemes.steps import CLOSE, Result, Step, Task
+from spanrank.sweep.analyses.partners import PAIR
+from spanrank.sweep.evaluation import warm_up
 from spanrank.sweep.execution.checkpoint import Checkpoint, context_digest, step_digest
 from spanrank.sweep.execution.worker import Batch
 from spanrank.sweep.execution.workers import Workers
-from spanrank.sweep.instance import Base
-from spanrank.sweep.steps import CLOSE, Result, Step, Task, compile_for
 
 ATTEMPTS = 3
 LARGEST_BATCH = 500
@@ -20,11 +23,15 @@ class Runner:
         self.computed = self.reused = 0
         self._task_seconds = math.inf
 
-    def results(self, base: Base, tasks: Sequence[Task]) -> Iterator[tuple[Task, Step, Result]]:
-        """A result for every step of every task, in any order. One that keeps failing has the fact `error`."""
-        context = base.context
-        digest = context_digest(context)
-        keys = {step: step_digest(digest, step) for steps in {task.steps for task in tasks} for step in steps}
+    def results(
+        self, scheme: Scheme, tasks: Sequence[Task], deadline: float = math.inf
+    ) -> Iterator[tuple[Task, Step, Result]]:
+        """A result for every step of every task, in any order. One that keeps failing has the fact `error`.
+
+        The `deadline` is by `time.monotonic`. Each task leaves with the time that is left of it.
+        """
+        digest = context_digest(scheme)
+        keys = {step: step_digest(scheme, digest, step) for steps in {task.steps for task in tasks} for step in steps}
         saved = {step for step, key in keys.items() if self.checkpoint.holds_any(key)}
         pending: dict[int, Task] = {}
         for task in tasks:
@@ -36,21 +43,22 @@ class Runner:
                 pending[task.position] = task if missing == task.steps else task._replace(steps=missing)
         self.progress.advance(len(tasks) - len(pending), reused=True)
         for step in {step for steps in {task.steps for task in pending.values()} for step in steps}:
-            compile_for(step.kind)  # once, here, so that the workers find it in the cache
+            warm_up(scheme, step.kind)  # once, here, so that the workers find it in the cache
         errors: dict[int, Result] = {}
         for attempt in range(ATTEMPTS):
             if not pending:
                 return
             errors.clear()
             # Retries go one by one, so that a candidate which kills its worker takes no other with it.
-            batches = self._batches(list(pending.values()), largest=1 if attempt else LARGEST_BATCH)
-            for answers in self.workers.map(digest, context, batches):
+            sizes = (1, 1) if attempt else (scheme.least_batch, max(scheme.least_batch, LARGEST_BATCH))
+            batches = self._batches(list(pending.values()), *sizes, deadline)
+            for answers in self.workers.map(digest, scheme.context, batches):
                 done = []
                 for task, results in answers:
                     pairs = list(zip(task.steps, results, strict=True))
                     done += [(task, step, result) for step, result in pairs if "error" not in result.facts]
                     if failed := {step: result for step, result in pairs if "error" in result.facts}:
-                        pending[task.position] = task._replace(steps=tuple(failed))
+                        pending[task.position] = pending[task.position]._replace(steps=tuple(failed))
                         errors[task.position] = next(iter(failed.values()))
                     else:
                         del pending[task.position]
@@ -71,17 +79,19 @@ class Runner:
         self.checkpoint.save(
             (keys[step], task, result)
             for task, step, result in done
-            if not (step.kind == CLOSE and result.facts.get("stopped"))
+            if step.kind == "ip" or not result.facts.get("stopped")
         )
 
-    def _batches(self, tasks: list[Task], largest: int) -> Iterator[Batch]:
+    def _batches(self, tasks: list[Task], least: int, largest: int, deadline: float) -> Iterator[Batch]:
         """Batches sized by the time that the latest tasks took. Their sizes never change a result."""
-        if any(step.kind in (CLOSE, "ip") for step in tasks[0].steps):
-            largest = 1  # branch and bound takes an unpredictable time
+        if any(step.kind in (CLOSE, PAIR, "ip") for step in tasks[0].steps):
+            least = largest = 1  # branch and bound takes an unpredictable time
         self._task_seconds, start, size = math.inf, 0, 4
         while start < len(tasks):
             by_time = self.workers.batch_seconds / max(self._task_seconds, 1e-6)
             by_share = (len(tasks) - start) / self.workers.count
             size = max(1, int(min(by_time, by_share, largest, max(4 * size, 32))))
-            yield tasks[start : start + size]
+            size = max(size, min(least, math.ceil(len(tasks) / self.workers.count)))
+            batch, left = tasks[start : start + size], deadline - time.monotonic()
+            yield batch if left == math.inf else [task._replace(seconds=left) for task in batch]
             start += size

@@ -8,8 +8,9 @@ import time
 
 import psutil
 
-from spanrank.sweep.instance import Context
-from spanrank.sweep.steps import Evaluator, Result, Task
+from spanrank.schemes.rules import Context
+from spanrank.schemes.steps import Result, Task
+from spanrank.sweep.evaluation import Evaluator
 
 Batch = list[Task]
 Answers = list[tuple[Task, list[Result]]]
@@ -40,7 +41,7 @@ def run_batch(digest: str, batch: Batch) -> Answers:
         if (evaluator := _evaluators.get(digest)) is None:
             _evaluators.clear()
             evaluator = _evaluators[digest] = Evaluator(context)
-        return [(task, evaluator.run(task)) for task in batch if digest in _contexts]
+        return evaluator.run(batch)
 
 
 def attach_to(driver: int) -> None:

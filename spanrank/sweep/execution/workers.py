@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
+from spanrank.schemes.rules import Context
+from spanrank.sweep.evaluation import Evaluator
 from spanrank.sweep.execution.worker import Answers, Batch
-from spanrank.sweep.instance import Context
-from spanrank.sweep.steps import Evaluator
 
 # What batch systems call a job's share of a machine: Slurm, PBS, Torque, SGE and LSF.
 _ALLOWANCES = ("SLURM_CPUS_PER_TASK", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
@@ -33,7 +33,7 @@ class InProcess:
         if self._loaded is None or self._loaded[0] != digest:
             self._loaded = digest, Evaluator(context)
         for batch in batches:
-            yield [(task, self._loaded[1].run(task)) for task in batch]
+            yield self._loaded[1].run(batch)
 
     def close(self) -> None:
         self._loaded = None

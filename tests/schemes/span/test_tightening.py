@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.audit.diagnostics import audit
 from spanrank.schemes.span.audit.verification import verify
 from spanrank.schemes.span.heuristics.orders import Latching
-from spanrank.schemes.span.problem import Pricing
 from spanrank.schemes.span.tightening import tighten, tighten_gradually
 from tests.networks import per_link, priced_problems, problem_of
 

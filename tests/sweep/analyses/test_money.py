@@ -3,11 +3,10 @@ import itertools
 import pytest
 
 import spanrank
-from spanrank.schemes.span.problem import DISTANCE
+from spanrank.schemes.pricing import DISTANCE
 from spanrank.study.config import parse_config
 from spanrank.study.loading import study_of
-from spanrank.sweep.instance import Base
-from tests.studies import NET4, RING, ROOT, optimum, record_of, rows_of
+from tests.studies import NET4, RING, ROOT, optimum, record_of, rows_of, single_cuts
 
 EXACT = {**RING, "prove": {"gap": 0}}
 
@@ -77,10 +76,10 @@ def test_no_single_swap_improves_a_plan_and_its_totals_are_true(tmp_path):
     settings = {**EXACT, "objectives": ["distance"], "plan": {"spans": 2}}
     plan = spanrank.run(settings, out=tmp_path, jobs=1, plan=True).tables["plan"]
     study = study_of(parse_config(settings, "ring"), ROOT, "ring")
-    base, exact = Base(study.network, 5), {}
+    base, exact = single_cuts(study.network, 5), {}
     for size in (0, 1, 2):
         for chosen in itertools.combinations(range(len(study.candidates)), size):
-            network, problem, _ = base.built([study.candidates[at] for at in chosen]).instance
+            network, problem, _ = base.built([study.candidates[at] for at in chosen]).prepare(None)
             names = frozenset(network.span_names(span) for span in range(7, 7 + size))
             exact[names] = optimum(problem, DISTANCE.pricing(network))
     built = list(zip(plan.a, plan.b, strict=True))

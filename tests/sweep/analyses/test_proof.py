@@ -5,14 +5,13 @@ from hypothesis import strategies as st
 
 import spanrank
 from spanrank.results import BASE
-from spanrank.schemes.span.problem import DISTANCE, LINKS, Objective
-from spanrank.schemes.span.settings import MethodSettings
-from spanrank.sweep import steps
+from spanrank.schemes.pricing import DISTANCE, LINKS, Objective
+from spanrank.schemes.span import single_cuts as steps
+from spanrank.schemes.steps import MethodSettings
 from spanrank.sweep.analyses.proof import ProofRules
 from spanrank.sweep.analyses.ranking import SweepRules, rank_candidates, shared_ranks
-from spanrank.sweep.instance import Base
 from tests.networks import networks
-from tests.studies import NET4, RING, all_candidates, optimum, quiet_runner
+from tests.studies import NET4, RING, all_candidates, optimum, quiet_runner, single_cuts
 
 COST = Objective("cost", 2, 1.5, 3, 0.5, in_money=True)
 
@@ -27,13 +26,13 @@ COST = Objective("cost", 2, 1.5, 3, 0.5, in_money=True)
     st.sampled_from([0, 0.001, 0.05]),
 )
 def test_proven_places_agree_with_solving_every_candidate(objective, network, hop_limit, methods, top, gap):
-    base, candidates = Base(network, hop_limit), all_candidates(network)
+    base, candidates = single_cuts(network, hop_limit), all_candidates(network)
     assume(len(candidates))
     rules = SweepRules((objective,), methods, MethodSettings(), ProofRules(top, gap, 60))
     ranking = rank_candidates(quiet_runner(), base, candidates, rules).rankings[objective.name]
     exact, printed = {}, 10.0**-ranking.decimals / 2 * bool(ranking.decimals)
     for at in range(BASE, len(candidates)):
-        grown, problem, restorable = base.with_candidate(None if at == BASE else candidates[at])
+        grown, problem, restorable = base.prepare(None if at == BASE else candidates[at])
         assert restorable == (ranking.status[at] != "unrestorable")
         if restorable:
             built = 0 if at == BASE else objective.build + objective.build_per_length * candidates.lengths[at]

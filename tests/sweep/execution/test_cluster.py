@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from spanrank.commands.cluster import job_queue
-from spanrank.study.config import Cluster
+from spanrank.study.sections import Cluster
 from tests.studies import (
     RING,
     command,

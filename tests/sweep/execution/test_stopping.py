@@ -122,9 +122,9 @@ def test_a_candidate_that_kills_every_worker_fails_alone(undisturbed, tmp_path):
 POISON = """
 import os, sys
 if any("popen_loky" in argument for argument in sys.orig_argv):
-    from spanrank.sweep.steps import Evaluator
-    run = Evaluator.run
-    Evaluator.run = lambda self, task: os._exit(9) if (task.candidate or ())[:2] == (0, 3) else run(self, task)
+    from spanrank.schemes.span.single_cuts import SingleCuts
+    prepare = SingleCuts.prepare
+    SingleCuts.prepare = lambda self, new: os._exit(9) if (new or ())[:2] == (0, 3) else prepare(self, new)
 """
 
 

@@ -3,7 +3,9 @@
 import numpy as np
 
 from spanrank.compiled import kernel
+from spanrank.network.failures import Failure
 from spanrank.network.model import Ints
+from spanrank.schemes.replay import Aftermath, DesignError, Replay
 from spanrank.schemes.span.design import FAILED_SPAN, FIRST_HOP, LINK_COUNT, NO_SPAN, Design
 from spanrank.schemes.span.problem import Problem
 
@@ -14,10 +16,6 @@ _FAULTS = (
     "its routes use more spare than the design has",
     "its working links are not all restored",
 )
-
-
-class DesignError(Exception):
-    """A method returned a design that does not survive every cut."""
 
 
 def verify(problem: Problem, design: Design) -> Design:
@@ -32,6 +30,21 @@ def verify(problem: Problem, design: Design) -> Design:
     if fault >= 0:
         raise DesignError(f"when span {span} is cut, {_FAULTS[fault]}")
     return design
+
+
+def replayed(problem: Problem, design: Design) -> Replay:
+    """A verified design as it is saved. Each span holds the routes that restore it."""
+    working, aftermaths, span_facts = problem.working, [], []
+    needed = np.tile(working.astype(float), (len(working), 1))
+    rows, hops = np.nonzero(verify(problem, design).routes[:, FIRST_HOP:] != NO_SPAN)
+    table = design.routes[rows]
+    np.add.at(needed, (table[:, FAILED_SPAN], table[np.arange(len(rows)), FIRST_HOP + hops]), table[:, LINK_COUNT])
+    np.fill_diagonal(needed, 0)
+    for span, (routes, limit) in enumerate(zip(design.restoration(), problem.limits.tolist(), strict=True)):
+        aftermaths.append(Aftermath(Failure("spans", (span,), span), needed[span], (), 0 if limit else working[span]))
+        restoration = [{"spans": list(route), "links": links} for route, links in routes.items()]
+        span_facts.append({"protected": limit > 0, "restoration": restoration})
+    return Replay(working, design.spare, working.astype(float), aftermaths, span_facts=tuple(span_facts))
 
 
 @kernel

@@ -6,14 +6,13 @@ import time
 import numpy as np
 
 from spanrank.network.model import Floats
+from spanrank.schemes.pricing import within_gap
 from spanrank.schemes.span.audit.verification import verify
-from spanrank.schemes.span.design import Design, route_table
+from spanrank.schemes.span.design import Design, Outcome, route_table
 from spanrank.schemes.span.exact.relaxation import Relaxation
 from spanrank.schemes.span.exact.rounding import dived_design, rounded_design
 from spanrank.schemes.span.exact.whole_model import WholeModel
-from spanrank.schemes.span.problem import within_gap
 from spanrank.schemes.span.restoration import restore, route_buffer
-from spanrank.schemes.span.settings import Outcome
 
 DIVE_SHARES = (0.34, 0.1)
 

@@ -13,8 +13,9 @@ import numpy as np
 import psutil
 import pulp
 
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.design import Design, route_table
-from spanrank.schemes.span.problem import Pricing, Problem
+from spanrank.schemes.span.problem import Problem
 from spanrank.schemes.span.restoration import complete_design, spare_used
 from spanrank.schemes.span.routes import Routes
 

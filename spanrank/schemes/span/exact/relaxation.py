@@ -6,9 +6,10 @@ import highspy
 import numpy as np
 
 from spanrank.network.model import Floats
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.solver import new_highs
 from spanrank.schemes.span.exact.rows import NO_ROWS, Rows, certified_bound, violated_rows
-from spanrank.schemes.span.problem import Pricing, Problem
+from spanrank.schemes.span.problem import Problem
 
 # Far more than convergence takes. Stopping early would only leave a weaker bound.
 MOST_ROUNDS = 1000

@@ -3,6 +3,7 @@
 import highspy
 import numpy as np
 
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.exact.relaxation import Relaxation
 from spanrank.schemes.span.exact.rows import (
     Rows,
@@ -11,7 +12,7 @@ from spanrank.schemes.span.exact.rows import (
     distance_tables,
     with_new_span,
 )
-from spanrank.schemes.span.problem import Pricing, Problem
+from spanrank.schemes.span.problem import Problem
 
 # Rows with more slack than this share of their need seldom bind again, and slow every solve.
 KEPT_SLACK = 0.1

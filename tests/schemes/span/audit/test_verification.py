@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from spanrank.schemes.span.audit.verification import DesignError, verify
+from spanrank.schemes.replay import DesignError
+from spanrank.schemes.span.audit.verification import verify
 from spanrank.schemes.span.design import Design, route_table
 from tests.networks import problem_of
 

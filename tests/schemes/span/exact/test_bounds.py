@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanrank.network.candidates import Candidate
+from spanrank.schemes.pricing import DISTANCE, LINKS, Objective, Pricing
 from spanrank.schemes.solver import new_highs
 from spanrank.schemes.span.audit.verification import verify
 from spanrank.schemes.span.design import Design, route_table
@@ -19,8 +20,6 @@ from spanrank.schemes.span.exact.warm_start import WarmStart
 from spanrank.schemes.span.exact.whole_model import WholeModel
 from spanrank.schemes.span.flow import fractional_flow
 from spanrank.schemes.span.methods import lp_design
-from spanrank.schemes.span.problem import DISTANCE, LINKS, Objective, Pricing
-from spanrank.sweep.instance import Base
 from tests.networks import (
     network_of,
     networks,
@@ -30,7 +29,7 @@ from tests.networks import (
     problems,
     simple_routes,
 )
-from tests.studies import optimum
+from tests.studies import optimum, single_cuts
 
 OBJECTIVES = st.sampled_from([LINKS, DISTANCE, Objective("cost", 3, 0.7, in_money=True)])
 
@@ -101,9 +100,9 @@ def test_wrong_duals_still_give_a_valid_bound(priced, seed, error):
 
 @given(networks(most_nodes=7), st.integers(1, 5), OBJECTIVES, st.data())
 def test_bounds_carried_over_from_the_base_network_hold_for_a_candidate(network, hop_limit, objective, data):
-    base = Base(network, hop_limit)
+    base = single_cuts(network, hop_limit)
     a, b = data.draw(st.permutations(range(network.node_count)))[:2]
-    grown, problem, restorable = base.with_candidate(Candidate(a, b, data.draw(st.sampled_from([0.1, 1.0, 9.0]))))
+    grown, problem, restorable = base.prepare(Candidate(a, b, data.draw(st.sampled_from([0.1, 1.0, 9.0]))))
     if restorable:
         start, pricing = WarmStart(base.problem, objective.pricing(network)), objective.pricing(grown)
         relaxation, least = (
@@ -119,12 +118,12 @@ def test_bounds_carried_over_from_the_base_network_hold_for_a_candidate(network,
 @pytest.mark.parametrize("hop_limit", [17, 24])
 def test_rows_stay_valid_at_hop_limits_beyond_the_distance_tables(hop_limit):
     ring = [(node, (node + 1) % 26, 1) for node in range(26)]
-    base = Base(network_of([*ring, (0, 9, 5), (3, 20, 5)], [(0, 13, 9), (4, 21, 5)]), hop_limit)
+    base = single_cuts(network_of([*ring, (0, 9, 5), (3, 20, 5)], [(0, 13, 9), (4, 21, 5)]), hop_limit)
     relaxation = Relaxation(base.problem, per_link(base.problem))
     relaxation.converge()
     tables = distance_tables(base.problem.cuts, relaxation.rows)
     for a, b in itertools.combinations(range(0, 26, 4), 2):
-        problem = base.with_candidate(Candidate(a, b, 3.0)).problem
+        problem = base.prepare(Candidate(a, b, 3.0)).problem
         assert_rows_hold(with_new_span(relaxation.rows, tables, problem.limits, a, b), problem)
 
 

@@ -4,15 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from spanrank.schemes.pricing import DISTANCE
 from spanrank.schemes.span.method_names import METHODS
 from spanrank.schemes.span.methods import design_with
-from spanrank.schemes.span.problem import DISTANCE
-from spanrank.schemes.span.settings import MethodSettings
+from spanrank.schemes.steps import MethodSettings
 from spanrank.study.config import parse_config
 from spanrank.study.loading import study_of
-from spanrank.sweep.instance import Base
 from tests.networks import per_link, priced_problems, problem_of, simple_routes
-from tests.studies import NET4, ROOT
+from tests.studies import NET4, ROOT, single_cuts
 
 
 def brute_force(problem, pricing):
@@ -48,7 +47,7 @@ def test_two_parallel_spans_restore_each_other(method):
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
 def test_a_solve_stopped_by_its_time_limit_says_so_and_still_gives_a_verified_design(solver):
     network = study_of(parse_config(NET4, "net4"), ROOT, "net4").network
-    problem, pricing = Base(network, 11).problem, DISTANCE.pricing(network)
+    problem, pricing = single_cuts(network, 11).problem, DISTANCE.pricing(network)
     design, facts = design_with(METHODS["ip"], problem, pricing, MethodSettings(solver=solver, gap=0, time_limit=1e-3))
     total = pricing.total(problem.working + design.spare)
     assert facts["stopped"]

@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.audit.verification import verify
 from spanrank.schemes.span.heuristics.orders import Latching
 from spanrank.schemes.span.heuristics.pipeline import heuristic_design
 from spanrank.schemes.span.method_names import METHODS, ORDERS, REDUCTIONS, parse_method
-from spanrank.schemes.span.problem import Pricing, Problem
-from spanrank.schemes.span.settings import MethodSettings
+from spanrank.schemes.span.problem import Problem
+from spanrank.schemes.steps import MethodSettings
 from tests.networks import per_link, priced_problems, problem_of, problems
 
 HEURISTICS = [method for method in METHODS.values() if method.order]

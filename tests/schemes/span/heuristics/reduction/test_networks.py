@@ -14,7 +14,7 @@ from spanrank.schemes.span.heuristics.orders import Latching
 from spanrank.schemes.span.heuristics.reduction import reduce_network
 from spanrank.schemes.span.method_names import REDUCTIONS, parse_method
 from spanrank.schemes.span.methods import design_with
-from spanrank.schemes.span.settings import MethodSettings
+from spanrank.schemes.steps import MethodSettings
 from tests.networks import per_link, problem_of
 
 every_reduction = pytest.mark.parametrize("reduction", REDUCTIONS)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 from spanrank.network.model import Network
 from spanrank.results import SavedDesign
 from spanrank.schemes.span.audit.diagnostics import Audit, Diagnostics
+from spanrank.schemes.span.design import Design
 from spanrank.schemes.span.problem import Problem
 
 
@@ -13,6 +14,7 @@ class MethodDesign(NamedTuple):
     hop_limit: int
     method: str
     saved: SavedDesign
+    design: Design
     total: float
     spare_total: float  # the part of the total that the spare adds
     long_detours: int  # spans that are allowed more hops than the limit

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from spanrank import __version__
-from spanrank.reports.one_network import design_tables as tables
-from spanrank.reports.one_network.design_results import DesignFindings, MethodDesign
+from spanrank.commands.design import design_tables as tables
+from spanrank.commands.design.design_results import DesignFindings, MethodDesign
 from spanrank.reports.store.documents import design_document, network_document, write_json
 from spanrank.reports.store.plain_tables import write_table
+from spanrank.schemes.rules import Rules
 
 # Tells a folder of designs from the results of any other command.
 RECORD = "design.json"
@@ -24,15 +25,15 @@ def write_design_findings(folder: Path, findings: DesignFindings, seed: int) -> 
     write_table(folder, tables.summary_table(findings.designs), with_markdown=True)
     for design in findings.designs:
         path = design_path(design)
-        document = design_document(design.saved, design.hop_limit)
+        document = design_document(design.saved, Rules(hop_limit=design.hop_limit))
         write_json(folder / f"{path}.json", document | {"method": design.method, "facts": design.facts})
         write_table(folder, tables.span_table(path, design.saved))
-        write_table(folder, tables.restoration_table(f"{path}-restoration", design.saved))
+        write_table(folder, tables.restoration_table(f"{path}-restoration", design))
     if findings.audits:
         write_table(folder, tables.audit_table(findings.network, findings.audits))
         write_table(folder, tables.restorability_table(findings.audits), with_markdown=True)
     if len(findings.hop_limits) > 1:
-        from spanrank.reports.one_network.design_plot import write_hop_limit_plot  # slow to import
+        from spanrank.commands.design.design_plot import write_hop_limit_plot  # slow to import
 
         for objective, designs in findings.by_objective().items():
             table = tables.hop_limit_table(objective, designs)

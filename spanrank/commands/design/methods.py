@@ -7,27 +7,29 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from spanrank.commands.design.design_files import RECORD, design_path, write_design_findings
+from spanrank.commands.design.design_results import DesignFindings, MethodDesign, SpareAudit
+from spanrank.commands.design.design_summary import design_summary
 from spanrank.commands.init import suggested_hop_limit
 from spanrank.commands.run import CHECKPOINT
 from spanrank.errors import InputError
 from spanrank.network.model import Network
 from spanrank.progress import Progress
 from spanrank.readers.bare import read_bare
-from spanrank.reports.one_network.design_files import RECORD, design_path, write_design_findings
-from spanrank.reports.one_network.design_results import DesignFindings, MethodDesign, SpareAudit
-from spanrank.reports.one_network.design_summary import design_summary
 from spanrank.reports.store.folder import MANIFEST, ResultsFolder
 from spanrank.results import SavedDesign
+from spanrank.schemes.pricing import Objective
+from spanrank.schemes.rules import Context, Rules
 from spanrank.schemes.span.audit.diagnostics import audit, diagnose
+from spanrank.schemes.span.audit.verification import replayed
 from spanrank.schemes.span.method_names import METHODS, parse_method
 from spanrank.schemes.span.methods import design_with
-from spanrank.schemes.span.problem import Objective
 from spanrank.schemes.span.routes import TooManyRoutes
-from spanrank.schemes.span.settings import MethodSettings
+from spanrank.schemes.span.single_cuts import SingleCuts
+from spanrank.schemes.steps import MethodSettings
 from spanrank.study.config import Config
-from spanrank.study.loading import is_config, load_study, method_settings, objectives_of, results_folder
-from spanrank.sweep.instance import Base
-from spanrank.sweep.steps import compile_for
+from spanrank.study.loading import is_config, load_study, results_folder
+from spanrank.study.preparation import method_settings, objectives_of
 from spanrank.terminal import say, warn
 
 REFERENCES = ("lp", "ip")
@@ -44,7 +46,8 @@ class _Input(NamedTuple):
 def design(source: str, methods: list[str], hop_limit: str | None, out: Path | None) -> None:
     asked, hop_limits = _parse_methods(methods), None if hop_limit is None else _parse_hop_limits(hop_limit)
     given = _configured(Path(source)) if is_config(Path(source)) else _bare(source, hop_limits is None)
-    bases = _bases(source, given, hop_limits or range(given.config.hop_limit, given.config.hop_limit + 1))
+    own = given.config.hop_limit or suggested_hop_limit(given.network)
+    bases = _bases(source, given, hop_limits or range(own, own + 1))
     references = [name for name in REFERENCES if len(asked) > 1 and name not in asked]
     asked = asked or list(given.config.methods) or ["lp"]
     out = out or Path(f"{os.path.abspath(given.run_folder)}-design")  # noqa: PTH100 - links keep their name
@@ -112,19 +115,25 @@ def _bare(source: str, needs_hop_limit: bool) -> _Input:
     return _Input(name, config, network, Path("results", name), warnings)
 
 
-def _bases(source: str, given: _Input, hop_limits: range) -> list[Base]:
+def _bases(source: str, given: _Input, hop_limits: range) -> list[SingleCuts]:
     longest = max(given.network.node_count - 1, hop_limits[0])
     if hop_limits[-1] > longest:
         given.warnings.append(f"The range of hop limits ends at {longest}, since no route is any longer.")
     try:
-        bases = [Base(given.network, limit) for limit in range(hop_limits[0], min(hop_limits[-1], longest) + 1)]
+        bases = [
+            SingleCuts(Context(given.network, Rules(hop_limit=limit)))
+            for limit in range(hop_limits[0], min(hop_limits[-1], longest) + 1)
+        ]
+        bases[0].check((), MethodSettings(), False)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     given.warnings.extend(dict.fromkeys(warning for base in bases for warning in base.warnings()))
     return bases
 
 
-def _findings(source: str, given: _Input, bases: list[Base], asked: list[str], references: list[str]) -> DesignFindings:
+def _findings(
+    source: str, given: _Input, bases: list[SingleCuts], asked: list[str], references: list[str]
+) -> DesignFindings:
     config, network, warnings = given.config, given.network, given.warnings
     objectives, settings, methods = objectives_of(config), method_settings(config), [*asked, *references]
     designs: list[MethodDesign] = []
@@ -132,7 +141,7 @@ def _findings(source: str, given: _Input, bases: list[Base], asked: list[str], r
     progress.stage("Designs", len(methods) * len(bases) * len(objectives))
     try:
         for method in methods:
-            compile_for(method)  # so that no reported time includes it
+            bases[0].warm_up(method)  # so that no reported time includes it
         for base in bases:
             for method in list(methods):
                 try:
@@ -140,11 +149,11 @@ def _findings(source: str, given: _Input, bases: list[Base], asked: list[str], r
                 except TooManyRoutes as error:
                     if base is bases[0] and method in asked:
                         raise InputError(
-                            f"{source}: {method} cannot run at hop limit {base.hop_limit}: {error}."
+                            f"{source}: {method} cannot run at hop limit {base.rules.hop_limit}: {error}."
                         ) from None
                     methods.remove(method)
                     warnings.append(
-                        f"{method} is left out from hop limit {base.hop_limit} on: it would list more than "
+                        f"{method} is left out from hop limit {base.rules.hop_limit} on: it would list more than "
                         f"{error.limit:,} restoration routes. A config's route_limit allows more."
                     )
                 progress.advance(len(objectives))
@@ -152,24 +161,25 @@ def _findings(source: str, given: _Input, bases: list[Base], asked: list[str], r
         progress.finish()
     warnings.extend(_time_limit_warnings(designs))
     spare = network.spare
-    audits = [SpareAudit(b.hop_limit, b.problem, audit(b.problem, spare)) for b in bases if spare is not None]
-    hop_limits = range(bases[0].hop_limit, bases[-1].hop_limit + 1)
+    audits = [SpareAudit(b.rules.hop_limit, b.problem, audit(b.problem, spare)) for b in bases if spare is not None]
+    hop_limits = range(bases[0].rules.hop_limit, bases[-1].rules.hop_limit + 1)
     return DesignFindings(given.name, config.note, network, hop_limits, _compared(designs), audits, warnings)
 
 
-def _designed(base: Base, objective: Objective, method: str, settings: MethodSettings) -> MethodDesign:
+def _designed(base: SingleCuts, objective: Objective, method: str, settings: MethodSettings) -> MethodDesign:
     network, problem, pricing = base.network, base.problem, objective.pricing(base.network)
     started = time.perf_counter()
     found, facts = design_with(METHODS[method], problem, pricing, settings)
     seconds, total = time.perf_counter() - started, pricing.total(problem.working + found.spare)
     return MethodDesign(
         objective=objective.name,
-        hop_limit=base.hop_limit,
+        hop_limit=base.rules.hop_limit,
         method=method,
-        saved=SavedDesign(network, problem.working, problem.limits, found),
+        saved=SavedDesign(network, replayed(problem, found)),
+        design=found,
         total=total,
         spare_total=total - pricing.total(problem.working),
-        long_detours=int((problem.limits > base.hop_limit).sum()),
+        long_detours=int((problem.limits > base.rules.hop_limit).sum()),
         diagnostics=diagnose(problem, found, network.lengths),
         facts=facts,
         seconds=seconds,

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
+from spanrank.commands.design.design_results import MethodDesign, SpareAudit
 from spanrank.network.model import Network
-from spanrank.reports.one_network.design_results import MethodDesign, SpareAudit
 from spanrank.results import Cell, SavedDesign, Table
 from spanrank.schemes.span.audit.diagnostics import Diagnostics
 
@@ -56,13 +56,13 @@ def hop_limit_table(objective: str, designs: list[MethodDesign]) -> Table:
 def span_table(name: str, saved: SavedDesign) -> Table:
     """In the form of a table of spans, so that it can be edited and audited."""
     network = saved.network
-    figures = zip(network.lengths.tolist(), saved.working.tolist(), saved.design.spare.tolist(), strict=True)
+    figures = zip(network.lengths.tolist(), saved.replay.working.tolist(), saved.replay.spare.tolist(), strict=True)
     rows: list[list[Cell]] = [[*network.span_names(span), *row] for span, row in enumerate(figures)]
     return Table(name, "Spare links per span", ["a", "b", "length", "working", "spare"], rows)
 
 
-def restoration_table(name: str, saved: SavedDesign) -> Table:
-    network = saved.network
+def restoration_table(name: str, found: MethodDesign) -> Table:
+    network = found.saved.network
     rows: list[list[Cell]] = [
         [
             cut,
@@ -72,7 +72,7 @@ def restoration_table(name: str, saved: SavedDesign) -> Table:
             _way(network, cut, route),
             " ".join(map(str, route)),
         ]
-        for cut, routes in enumerate(saved.design.restoration())
+        for cut, routes in enumerate(found.design.restoration())
         for route, links in routes.items()
     ]
     return Table(name, "Restoration routes", ["cut", "a", "b", "links", "hops", "nodes", "spans"], rows)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from spanrank.commands.design import design_tables as tables
+from spanrank.commands.design.design_results import DesignFindings, MethodDesign, SpareAudit
 from spanrank.network.model import Network
-from spanrank.reports.one_network import design_tables as tables
-from spanrank.reports.one_network.design_results import DesignFindings, MethodDesign, SpareAudit
 from spanrank.reports.store.plain_tables import plain
 from spanrank.results import Table
 from spanrank.terminal import aligned

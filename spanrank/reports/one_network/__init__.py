@@ -1,1 +1,0 @@
-"""What `spanrank design` prints and writes."""

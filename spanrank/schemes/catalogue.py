@@ -1,0 +1,11 @@
+"""Every scheme, by the name that a config gives it."""
+
+from spanrank.schemes import span
+from spanrank.schemes.rules import Traits
+
+SCHEMES: dict[str, Traits] = {
+    traits.name: traits
+    for traits in (
+        span.TRAITS,
+    )
+}  # fmt: skip

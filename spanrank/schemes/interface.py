@@ -1,0 +1,158 @@
+"""What the sweep asks of a recovery scheme. `docs/extending.md` shows how to add one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from spanrank.errors import InputError
+from spanrank.network.candidates import Candidate, Candidates
+from spanrank.network.failures import Failures
+from spanrank.network.model import Ints, Network, Risk
+from spanrank.network.routing import Router, whole_links
+from spanrank.schemes.pricing import LINKS
+from spanrank.schemes.replay import Replay
+from spanrank.schemes.rules import Context
+from spanrank.schemes.steps import CLOSE, Arrays, MethodSettings, Result, Step, Task
+from spanrank.wording import counted, some
+
+# Solver tolerances are absolute, and stop telling one link from none far beyond this.
+MOST_WORKING = 10**8
+
+_warm: set[Any] = set()
+
+
+class Rescued(NamedTuple):
+    """What a candidate could save of the traffic that is exempt today."""
+
+    failures: list[str]  # by name; a single cut by its span's
+    links: int  # summed over those failures
+
+
+class Scheme(ABC):
+    """One way of recovering from failures, applied to one base network.
+
+    The driver and every worker each make one from the same context, so costly tables belong in cached properties.
+    """
+
+    quick_kind: str  # the step that gives any candidate a good design
+    least_batch = 1  # candidates that should come together, where they share work
+    first_wave = 16  # candidates that the proof refines before it first looks at the leaders
+    fingerprint: Ints | None = None  # whatever else saved results depend on
+
+    def __init__(self, context: Context) -> None:
+        self.context, self.network, self.rules = context, context.network, context.rules
+
+    @abstractmethod
+    def evaluate(self, tasks: Sequence[Task]) -> list[list[Result]]:
+        """A result for each step of each task. None may depend on the other tasks, or on earlier calls."""
+
+    @abstractmethod
+    def replay(self, candidate: Candidate | None, design: Arrays) -> Replay:
+        """Take a design through every failure, with code that its maker does not share. Raises DesignError."""
+
+    def network_with(self, candidate: Candidate | None) -> Network:
+        """The base network, with `candidate` as its last span."""
+        return self.network if candidate is None else self.network.with_span(*candidate)
+
+    def failures_with(self, candidate: Candidate | None) -> Failures:
+        """The failures of the network with `candidate`, and what each exempts."""
+        network = self.network_with(candidate)
+        judged = network.span_count if self.rules.rescue else self.network.span_count - self.context.built
+        return Failures(network, self.rules.failures, judged)
+
+    @cached_property
+    def failures(self) -> Failures:
+        """The failures of the base network."""
+        return self.failures_with(None)
+
+    @cached_property
+    def router(self) -> Router:
+        """The shortest routes with nothing down."""
+        return Router(self.network, self.rules.split)
+
+    @property
+    def restorable(self) -> bool:
+        """Whether the base network has a design. Only a span that a plan has added can deny it one."""
+        return True
+
+    def built(self, candidates: Sequence[Candidate]) -> Self:
+        """This scheme on the base network once `candidates` are part of it."""
+        network = self.network
+        for candidate in candidates:
+            network = network.with_span(*candidate)
+        return type(self)(Context(network, self.rules, self.context.built + len(candidates)))
+
+    def check(self, methods: Sequence[str], settings: MethodSettings, benchmark: bool) -> None:
+        """Raise InputError for a study that is past this scheme's limits."""
+        network, share = self.network, min(self.rules.normal_utilisation, self.rules.failure_utilisation)
+        # The first test keeps the links within the range of whole numbers that routing counts in.
+        countable = network.demand_amounts.sum() / network.demand_unit / share < 1e18
+        if not countable or self.router.working().max() > MOST_WORKING * share:
+            raise InputError(
+                f"demand_unit is {network.demand_unit:g}, which gives a span more than the limit of "
+                f"{MOST_WORKING:,} working links. Set demand_unit to the demand that one link carries."
+            )
+
+    def warnings(self) -> list[str]:
+        """What a planner should know about the base network before reading its ranking."""
+        failures, names = self.failures, []
+        for at in failures.splitting.tolist():
+            lost = self.network.demand_ends[failures.exempt(at)]
+            # That a failed node loses its own demands is no news.
+            if (lost != failures[at].subject).all(axis=1).any() if failures[at].kind == "nodes" else len(lost):
+                names.append(failures[at].name(self.network))
+        if not names:
+            return []
+        fate = "unless a candidate gives it a way round" if self.rules.rescue else "in every design"
+        return [f"{counted(len(names), 'failure', 'cuts', 'cut')} off traffic, unprotected {fate}: {some(names)}."]
+
+    def rescued(self, candidates: Candidates) -> dict[int, Rescued]:
+        """By position, each candidate that gives exempt traffic a way round."""
+        failures, network = self.failures, self.network
+        found: dict[int, list[tuple[str, int]]] = {}
+        for at in failures.splitting.tolist():
+            failure, part = failures[at], failures.parts[at]
+            pieces, piece = np.unique(part, return_inverse=True)
+            between = np.zeros((len(pieces), len(pieces)))
+            np.add.at(between, tuple(piece[network.demand_ends.T]), network.demand_amounts)
+            links = whole_links(np.maximum(between, between.T) if network.directed else between + between.T, network)
+            np.fill_diagonal(links, 0)
+            saved = links[tuple(piece[candidates.ends.T])]
+            if failure.kind == "nodes":
+                saved[(candidates.ends == failure.subject).any(axis=1)] = 0
+            if failure.kind == "risks" and candidates.risks:
+                saved[[network.risks[failure.subject].name in names for names in candidates.risks]] = 0
+            name = network.span_label(failure.subject) if failure.kind == "spans" else failure.name(network)
+            for position in np.flatnonzero(saved).tolist():
+                found.setdefault(position, []).append((name, int(saved[position])))
+        return {at: Rescued([name for name, _ in each], sum(n for _, n in each)) for at, each in found.items()}
+
+    def with_rescue(self) -> tuple["Scheme", str]:
+        """The scheme and the kind of step that design for that traffic too."""
+        return type(self)(self.context._replace(rules=self.rules._replace(rescue=True))), self.quick_kind
+
+    def settings_used(self, step: Step) -> list[Any]:
+        """The settings that a step's results depend on, and no more, so that saved work outlives other changes."""
+        settings = step.settings
+        if step.kind == "ip":
+            return [settings.solver, settings.gap, settings.time_limit]
+        return [settings.gap] if step.kind == CLOSE else []
+
+    def warm_up(self, kind: str) -> None:
+        """Compile the kernels of a kind of step, or load them from the cache, by running it on a small network."""
+        rules = self.rules._replace(hop_limit=4 * bool(self.rules.hop_limit))
+        if (rules, kind) not in _warm:
+            _warm.add((rules, kind))
+            task = Task(0, Candidate(0, 1, 1.0), (Step(kind, LINKS, MethodSettings(gap=0.5)),))
+            type(self)(Context(_small_network(), rules)).evaluate([task])
+
+
+def _small_network() -> Network:
+    """Five fully joined nodes, one span of them made a chain: something to reduce, and something left."""
+    ends = np.array([(0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4), (0, 5), (5, 1)], np.int64)
+    pairs = np.unique(np.sort(ends), axis=0)
+    amounts, risks = pairs.sum(axis=1).astype(float), (Risk("duct", (0, 1), 1.0),)
+    return Network(tuple("abcdef"), np.zeros((6, 2)), False, ends, np.ones(len(ends)), pairs, amounts, risks=risks)

@@ -1,0 +1,58 @@
+"""What a study asks of a scheme, and what a scheme says about itself. Light enough for reading a config."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from spanrank.network.model import Network
+
+if TYPE_CHECKING:
+    from spanrank.schemes.interface import Scheme
+
+
+class Rules(NamedTuple):
+    """How the network recovers, and from what. The metric and one-way demands are the Network's."""
+
+    scheme: str = "span"
+    hop_limit: int = 0  # 0 under a scheme that has none
+    failures: tuple[str, ...] = ("spans",)
+    split: str = "route"
+    normal_utilisation: float = 1
+    failure_utilisation: float = 1
+    rescue: bool = False
+
+
+class Context(NamedTuple):
+    """What a worker needs to know, once, about a base network."""
+
+    network: Network
+    rules: Rules
+    built: int = 0  # how many of the last spans a plan has added: they are judged as candidates are
+
+
+class Workload(NamedTuple):
+    """The size of a sweep, for a forecast of its time."""
+
+    network: Network
+    rules: Rules
+    failures: int
+    candidates: int
+    objectives: int
+    methods: tuple[str, ...]
+    benchmarked: int
+
+
+class Traits(NamedTuple):
+    """A scheme's entry in the catalogue."""
+
+    name: str
+    title: str
+    users: str  # who runs it
+    open: Callable[[Context], "Scheme"]  # imports the scheme's code, which is slow
+    seconds: Callable[[Workload], float]  # a rough forecast of CPU time
+    exact: bool = False  # every total is known without a search, so `methods` and `prove` have no part
+    takes: frozenset[str] = frozenset()  # of hop_limit, utilisation, routing.split and routing.directed
+    refused_failures: Mapping[str, str] = {}  # by kind: why not, and the nearest thing that works
+    default_methods: tuple[str, ...] = ()
+    has_heuristics: Callable[[Rules], bool] = lambda _: False  # methods besides lp and ip
+    takes_working_links: bool = False  # it can do without demands, given each span's working links
+    rescues_unasked: bool = False  # traffic takes a new way round whether or not it was planned for

@@ -1,0 +1,198 @@
+"""Span restoration against one cut at a time, as the sweep sees it."""
+
+import importlib
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from spanrank.errors import InputError
+from spanrank.network.candidates import Candidate, Candidates
+from spanrank.network.graph import build_graph, detour_hops, detours, hops_from, span_hop_limits
+from spanrank.network.model import Ints, Network
+from spanrank.schemes.families import SearchScheme
+from spanrank.schemes.interface import Rescued, Scheme
+from spanrank.schemes.pricing import Objective
+from spanrank.schemes.replay import Replay
+from spanrank.schemes.rules import Context
+from spanrank.schemes.span.audit.verification import replayed
+from spanrank.schemes.span.design import Design
+from spanrank.schemes.span.exact.closing import close_gap
+from spanrank.schemes.span.exact.relaxation import Relaxation
+from spanrank.schemes.span.exact.warm_start import WarmStart
+from spanrank.schemes.span.method_names import METHODS
+from spanrank.schemes.span.methods import design_with, lp_design
+from spanrank.schemes.span.problem import Problem
+from spanrank.schemes.span.routes import TooManyRoutes, list_routes
+from spanrank.schemes.steps import BOUND, CLOSE, SIEVE, Arrays, MethodSettings, Result, Step
+from spanrank.wording import counted, some
+
+# A design that also restores the bridges that the candidate gives a way round. Checkpoints hold this name.
+RESCUE = "protect"
+
+
+class Instance(NamedTuple):
+    """A network ready to design for: as it stands, or with one candidate."""
+
+    network: Network
+    problem: Problem
+    restorable: bool
+
+    @property
+    def working(self) -> Ints:
+        """Links on each span."""
+        return self.problem.working
+
+
+class SingleCuts(SearchScheme[Instance]):
+    """The base network's spans keep their hop `limits` with every candidate."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        network, hop_limit = self.network, self.rules.hop_limit
+        self.new_span_limit = min(hop_limit, network.node_count - 1)
+        standing = build_graph(network.node_count, network.ends[: network.span_count - context.built])
+        self.limits = np.append(span_hop_limits(standing, hop_limit), np.full(context.built, self.new_span_limit))
+        self.fingerprint, self.bridges = self.limits, np.flatnonzero(self.limits == 0)
+        self.graph = build_graph(network.node_count, network.ends)
+        # Only a span that a build plan has added can lack a way round within its limit.
+        hops = detours(self.graph)
+        self._stranded: list[int] = np.flatnonzero((self.limits > 0) & ((hops == 0) | (hops > self.limits))).tolist()
+        self._warm_starts: dict[Objective, WarmStart] = {}
+
+    @cached_property
+    def problem(self) -> Problem:
+        """What the base network must restore."""
+        return Problem(self.graph, self.router.working(), self.limits)
+
+    @property
+    def restorable(self) -> bool:
+        """Whether each span that a plan has added has a way round, or needs none."""
+        return _can_restore(self.problem, self._stranded)
+
+    def prepare(self, candidate: Candidate | None) -> Instance:
+        """Route the working traffic with `candidate`."""
+        if candidate is None:
+            return Instance(self.network, self.problem, self.restorable)
+        network = self.network_with(candidate)
+        graph = build_graph(network.node_count, network.ends)
+        working = self.router.working_with(candidate, graph, network.weights)
+        problem = Problem(graph, working, np.concatenate((self.limits, [self.new_span_limit])))
+        return Instance(network, problem, _can_restore(problem, [*self._stranded, len(working) - 1]))
+
+    def take(self, step: Step, case: Instance, cutoff: float, deadline: float) -> Result:
+        """Take one step, warm from the base network's relaxation where that helps."""
+        problem, pricing, is_base = case.problem, step.objective.pricing(case.network), case.network is self.network
+        working = int(problem.working.sum())
+        idle = not is_base and not problem.working[-1] and (problem.working[:-1] == self.problem.working).all()
+        facts: dict[str, Any] = {"idle": True} if idle else {}
+        if step.kind == SIEVE and is_base:
+            return Result(working, bound=self._warm_start(step).base_bound)
+        if step.kind == SIEVE:
+            return Result(working, bound=self._warm_start(step).first_bound(problem, pricing), facts=facts)
+        if step.kind in METHODS and step.kind != "lp":
+            outcome = design_with(METHODS[step.kind], problem, pricing, step.settings)
+            if step.kind == "ip":
+                links = problem.working + outcome.design.spare
+                facts |= outcome.facts | {"distance": math.fsum(links * case.network.lengths)}
+        else:
+            if step.kind == RESCUE:
+                problem = Problem(problem.graph, problem.working, self._rescuing_limits(problem))
+            relaxation = (
+                Relaxation(problem, pricing) if is_base else self._warm_start(step).relaxation(problem, pricing)
+            )
+            if step.kind == BOUND and not relaxation.converge(cutoff):
+                return Result(working, bound=relaxation.bound(), facts=facts)
+            if step.kind == CLOSE:
+                outcome = close_gap(relaxation, step.settings.gap, cutoff, deadline)
+            else:
+                outcome = lp_design(relaxation)
+            facts |= {"stopped": True} if outcome.facts.get("stopped") else {}
+        spare = outcome.design.spare
+        facts |= {"unused": True} if idle and not spare[-1] else {}
+        total, kept = pricing.total(problem.working + spare), outcome.design if step.keep_design else None
+        return Result(working, int(spare.sum()), total, outcome.facts.get("bound"), 0.0, facts, kept)
+
+    def replay(self, candidate: Candidate | None, design: Arrays) -> Replay:
+        """The design may be borrowed from the base network, or from a candidate that carries nothing."""
+        problem, (spare, routes) = self.prepare(candidate).problem, design
+        return replayed(problem, Design(np.append(spare, 0)[: problem.span_count], routes))
+
+    def check(self, methods: Sequence[str], settings: MethodSettings, benchmark: bool) -> None:
+        """Also refuse a method that would list too many routes."""
+        super().check(methods, settings, benchmark)
+        if (
+            listing := [f"methods: {name}" for name in methods if METHODS[name].lists_routes]
+            + ["benchmark"] * benchmark
+        ):
+            try:
+                list_routes(self.problem.cuts, settings.route_limit)
+            except TooManyRoutes as error:
+                raise InputError(f"{listing[0]} cannot run at hop_limit {self.rules.hop_limit}: {error}.") from None
+
+    def warnings(self) -> list[str]:
+        """Name the bridges, and the spans that need more hops than the limit."""
+        found, working, hop_limit = [], self.problem.working, self.rules.hop_limit
+        if len(self.bridges):
+            found.append(
+                f"{counted(len(self.bridges), 'span', 'has', 'have')} no way round, so "
+                f"{counted(working[self.bridges].sum(), 'working link', 'is', 'are')} unprotected in every design: "
+                f"{self._listed(self.bridges, working, 'working')}."
+            )
+        if len(long := np.flatnonzero(self.limits > hop_limit)):
+            found.append(
+                f"{counted(len(long), 'span', 'has', 'have')} no way round within hop_limit {hop_limit}, so the hops "
+                f"of the shortest detour become the limit there: {self._listed(long, self.limits, 'hops')}."
+            )
+        return found
+
+    def rescued(self, candidates: Candidates) -> dict[int, Rescued]:
+        """Each candidate that gives a bridge a way round within the hop limit."""
+        (first, second), limit = candidates.ends.T, self.new_span_limit
+        found: dict[int, list[int]] = {}
+        for bridge in self.bridges.tolist():
+            near, far = (hops_from(self.graph, end, bridge) for end in self.graph.ends[bridge].tolist())
+            for at in np.flatnonzero((near[first] + far[second] < limit) | (near[second] + far[first] < limit)):
+                found.setdefault(int(at), []).append(bridge)
+        label, working = self.network.span_label, self.problem.working
+        return {at: Rescued(list(map(label, bridges)), int(working[bridges].sum())) for at, bridges in found.items()}
+
+    def with_rescue(self) -> tuple[Scheme, str]:
+        """A step of its own, which keeps to the hop limit."""
+        return self, RESCUE
+
+    def settings_used(self, step: Step) -> list[Any]:
+        """The heuristics have settings of their own."""
+        settings = step.settings
+        if step.kind in METHODS and (order := METHODS[step.kind].order):
+            return [settings.heavy_count, settings.heavy_hop_limit, settings.seed * order.startswith("c")]
+        return super().settings_used(step)
+
+    def warm_up(self, kind: str) -> None:
+        """The kernels of `ip` only list routes and verify, as h0's do. No solver needs to be started for that."""
+        if kind == "ip":
+            importlib.import_module("spanrank.schemes.span.exact.flow_model")
+        super().warm_up("h0" if kind == "ip" else kind)
+
+    def _warm_start(self, step: Step) -> WarmStart:
+        if step.objective not in self._warm_starts:
+            self._warm_starts[step.objective] = WarmStart(self.problem, step.objective.pricing(self.network))
+        return self._warm_starts[step.objective]
+
+    def _rescuing_limits(self, problem: Problem) -> Ints:
+        limits = problem.limits.copy()
+        for bridge in self.bridges.tolist():
+            if 0 < detour_hops(problem.graph, bridge) <= self.new_span_limit:
+                limits[bridge] = self.new_span_limit
+        return limits
+
+    def _listed(self, spans: Ints, figures: Ints, unit: str) -> str:
+        return some((f"{self.network.span_label(span)} ({figures[span]} {unit})" for span in spans), 10)
+
+
+def _can_restore(problem: Problem, spans: list[int]) -> bool:
+    return all(
+        not problem.working[span] or 0 < detour_hops(problem.graph, span) <= problem.limits[span] for span in spans
+    )

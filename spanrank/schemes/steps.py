@@ -1,0 +1,79 @@
+"""The units of work. Each result depends only on the base network, the step, the candidate and a cutoff."""
+
+import math
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from spanrank.network.candidates import Candidate
+from spanrank.schemes.pricing import Objective
+
+# Besides these, a step's kind can be any method's name.
+EXACT = "exact"  # the least design, which is its own bound
+SIEVE = "sieve"  # a cheap bound
+BOUND = "bound"  # a better bound, up to the cutoff; and a design if it stays below
+CLOSE = "close"  # a design within the gap of its bound, unless the bound reaches the cutoff first
+
+# A design as it is stored: the spare links on each span, then whatever else its scheme needs to replay it.
+Arrays = tuple[NDArray[Any], ...]
+
+
+class MethodSettings(NamedTuple):
+    """What a method is told besides the network."""
+
+    seed: int = 0
+    route_limit: int = 500_000
+    # Max-latching holds this many of the most loaded spans to a tighter hop limit (thesis 2.5.1.1).
+    heavy_count: int = 0
+    heavy_hop_limit: int = 0
+    # For the integer program.
+    solver: str = "cbc"
+    gap: float = 0.001
+    time_limit: float = 60
+
+
+class Step(NamedTuple):
+    """One thing to work out about a candidate."""
+
+    kind: str
+    objective: Objective
+    settings: MethodSettings = MethodSettings()
+    keep_design: bool = False
+
+    @property
+    def method(self) -> str:
+        """The name under which its designs are reported."""
+        return "proof" if self.kind in (SIEVE, BOUND, CLOSE) else self.kind
+
+
+class Result(NamedTuple):
+    """What a step found. Totals and bounds price the links alone: not the building, nor the outage.
+
+    `facts` holds plain JSON values. The sweep knows these:
+
+    - `unrestorable`: no design exists.
+    - `error`: why the step failed.
+    - `stopped`: time ran out, so the figures are valid but the step is unfinished.
+    - `idle`: the base network's design also serves this candidate. `unused`: and this one's serves the base network.
+    - For `ip`: `gap`, `stopped`, `build_seconds`, `solve_seconds`, and `distance`, its links times their lengths.
+    """
+
+    working: int | None = None
+    spare: int | None = None
+    total: float | None = None
+    bound: float | None = None
+    seconds: float = 0.0
+    facts: dict[str, Any] = {}  # noqa: RUF012 - never changed
+    design: Arrays | None = None  # only if the step keeps it
+
+
+class Task(NamedTuple):
+    """The steps to take for one candidate."""
+
+    position: int
+    candidate: Candidate | None  # None is the base network
+    steps: tuple[Step, ...]
+    cutoff: float = math.inf  # a bound this high settles the candidate
+    seconds: float = math.inf  # left of the proof's time; a duration, since workers' clocks differ
+    extra: Any = None  # for a step that the sweep takes itself, and not the scheme
+    extra_key: bytes = b""  # identifies `extra`
