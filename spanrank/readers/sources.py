@@ -46,7 +46,9 @@ def load_draft(source: Any, reading: Reading) -> Draft:
     with reading.collecting():
         if path := _whole_network(spans, place, reading):
             companion = _whole_network(nodes, place, reading) or (gis_file(nodes, place, reading) or [None])[0]
-            if nodes is not None and (companion is None or "json" not in companion.suffix.lower()):
+            if nodes is not None and (
+                companion is None or companion.suffix.lower() not in (".json", ".geojson", ".csv")
+            ):
                 raise InputError(f"{place}.spans: {path} is a whole network. Name it directly, as network.")
             return read_network_file(path, reading, companion)
         span_grid = load_grid(spans, columns.SPANS, (), f"{place}.spans", reading)

@@ -1,7 +1,7 @@
 """Single values in files that programs wrote, where a number has a decimal point and nothing else."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -9,9 +9,10 @@ from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Point
 from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables.cells import as_cell
 from spanrank.readers.tables.numbers import parse_number
-from spanrank.wording import shown
+from spanrank.wording import counted, shown
 
 
 def quantity(value: Any, what: str, place: str, reading: Reading, most: float, least: float = 0) -> Decimal:
@@ -26,6 +27,7 @@ def quantity(value: Any, what: str, place: str, reading: Reading, most: float, l
 
 
 def point(x: Any, y: Any, place: str, reading: Reading) -> Point | None:
+    """A position, or None if neither coordinate is given."""
     if x is None and y is None:
         return None
     first, second = (quantity(v, "a coordinate", place, reading, limits.LENGTH, -limits.LENGTH) for v in (x, y))
@@ -40,6 +42,35 @@ def member(value: Any, *keys: str) -> Any:
 
 
 def objects(value: Any, what: str, place: str) -> list[Mapping[str, Any]]:
+    """`value`, which must be a list of JSON objects."""
     if not isinstance(value, list) or not all(isinstance(item, Mapping) for item in value):
         raise InputError(f"{place}: {what} must be a list of objects, but is {shown(value)}.")
     return value
+
+
+def metric_in(values: Mapping[str, Any], place: str, reading: Reading) -> float | None:
+    """The value that `routing.metric` names, if it names one of these."""
+    wanted = reading.wanted.metric_column
+    for key, value in values.items() if wanted else ():
+        if squeezed(key) == squeezed(wanted or "") and value is not None:
+            return float(quantity(value, key, place, reading, limits.AMOUNT))
+    return None
+
+
+def installed_links(capacities: Sequence[Any], key: str, place: str, reading: Reading) -> list[int | None]:
+    """Capacities in the demands' own unit, as whole links. They count only if `input.columns.installed` is `key`."""
+    if squeezed(reading.options.columns.get("installed", "")) == squeezed(key):
+        amounts = (quantity(capacity or 0, key, place, reading, limits.AMOUNT) for capacity in capacities)
+        return [int(amount / Decimal(repr(reading.wanted.demand_unit))) for amount in amounts]
+    if count := sum(bool(parse_number(as_cell(capacity))) for capacity in capacities):
+        reading.warn(
+            f"{place}: {counted(count, 'link', 'has', 'have')} capacity installed, which is not used. For costs to "
+            f"allow for it, in links of demand_unit each, set input.columns.installed to {key}."
+        )
+    return [None] * len(capacities)
+
+
+def state_demand_unit(unit: str, reading: Reading) -> None:
+    """Record the bit rate that a file gives as the unit of its demands, such as Gbps or MBITPERSEC."""
+    if match := re.fullmatch(r"([kmgt])(?:bps|bs|bits?(?:per)?(?:s|sec))", squeezed(unit)):
+        reading.demand_gbps = Decimal(1000) ** ("kmgt".index(match[1]) - 2)

@@ -21,6 +21,7 @@ _SIGNS = {
     "xml": re.compile(r"\A\s*<[?!]?[\w-]"),
     "json": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{])'),
     "sndlib": re.compile(r"\A\s*\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", re.MULTILINE),
+    "ofds": re.compile(r"\A[^\n]*\b(?:nodes|spans)/0/id\b"),
     "gml": re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE),
 }
 _SUFFIXES = {".gml": "gml", ".json": "json", ".geojson": "json", ".graphml": "xml", ".n2p": "xml"}
@@ -42,17 +43,19 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | str:
 
 
 def text_format(path: Path, text: str) -> str:
-    """One of xml, json, sndlib, gml and table."""
+    """One of xml, json, sndlib, ofds (as CSV), gml and table."""
     signs = (name for name, sign in _SIGNS.items() if sign.search(text[:20_000]))
     return next(signs, _SUFFIXES.get(path.suffix.lower(), "table"))
 
 
 def read_network_file(path: Path, reading: Reading, companion: Path | None = None) -> Draft:
-    """`companion` is the file of nodes that goes with a GeoJSON file of spans."""
+    """`companion` is the file of nodes that goes with an OFDS file of spans."""
     content, place = open_file(path, reading), str(path)
     if not isinstance(content, str):
         from spanrank.readers.formats.tools.gnpy_workbook import is_gnpy_workbook, read_gnpy_workbook
 
+        if any("spans/0/id" in str(cells) for sheet in content for _, cells in sheet.rows[:10]):
+            return _read_ofds_tables(content, place, reading)
         return (read_gnpy_workbook if is_gnpy_workbook(content) else draft_from_sheets)(content, place, reading)
     match text_format(path, content):
         case "xml":
@@ -63,11 +66,28 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
             from spanrank.readers.formats.tools.sndlib import read_native
 
             return read_native(content, place, reading)
+        case "ofds":
+            files = dict.fromkeys((path, companion or _other_half(path) or path))
+            grids = [read_delimited(str(open_file(file, reading)), columns.SPANS, str(file)) for file in files]
+            return _read_ofds_tables(grids, place, reading)
         case "gml":
             from spanrank.readers.formats.tools.gml import read_gml
 
             return read_gml(content, place, reading)
     return draft_from_sheets([read_delimited(content, columns.SPANS, place)], place, reading)
+
+
+def _other_half(path: Path) -> Path | None:
+    """OFDS publishes a file of nodes beside its file of spans, and either name finds the other."""
+    swaps = (("spans", "nodes"), ("nodes", "spans"))
+    beside = (path.with_name(other.join(path.name.rsplit(own, 1))) for own, other in swaps)
+    return next((file for file in beside if file != path and file.is_file()), None)
+
+
+def _read_ofds_tables(grids: list[Grid], place: str, reading: Reading) -> Draft:
+    from spanrank.readers.formats.tools.ofds.flattened import read_ofds_tables
+
+    return read_ofds_tables(grids, place, reading)
 
 
 def _read_xml(text: str, place: str, reading: Reading) -> Draft:
@@ -119,15 +139,12 @@ def _read_json(path: Path, companion: Path | None, reading: Reading) -> Draft:
 
 
 def _features(document: Mapping[str, Any], path: Path, companion: Path | None, reading: Reading) -> list[Any]:
-    """OFDS publishes nodes.geojson beside spans.geojson, and either name finds the other."""
     from spanrank.readers.formats.fields import objects
     from spanrank.readers.formats.tools.ofds import is_span
 
     features = objects(document["features"], "features", str(path))
     if companion is None and len({is_span(feature) for feature in features}) == 1:
-        own, other = ("spans", "nodes") if is_span(features[0]) else ("nodes", "spans")
-        beside = path.with_name(other.join(path.name.rsplit(own, 1)))
-        companion = beside if beside != path and beside.is_file() else None
+        companion = _other_half(path)
     if companion is None or companion == path:
         return features
     return features + objects(_json(companion, reading).get("features"), "features", str(companion))

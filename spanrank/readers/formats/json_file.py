@@ -9,6 +9,8 @@ from spanrank.wording import shown
 
 
 def parse_json(text: str, place: str) -> Any:
+    """The document that a text holds."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         members: dict[str, Any] = {}
         for key, value in pairs:

@@ -14,6 +14,7 @@ _MISSING_DEMANDS = ("sndlib/ta1", "sndlib/ta2", "sndlib/zib54")
 
 
 def read_topohub(source: str, reading: Reading) -> Draft:
+    """The network that a name such as topohub:sndlib/germany50 stands for."""
     key = source.removeprefix(PREFIX).strip()
     try:
         import topohub

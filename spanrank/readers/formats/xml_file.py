@@ -26,6 +26,7 @@ def parse_xml(text: str, place: str) -> Element:
 
 
 def xml_events(stream: IO[bytes], place: str) -> Iterator[tuple[str, Element]]:
+    """Each element as it starts and as it ends. Tags lose their namespaces."""
     depth = 0
     try:
         for event, element in iterparse(stream, events=("start", "end")):

@@ -51,7 +51,7 @@ def beside_spans(network: Network, candidates: Candidates, reading: Reading) -> 
         spans, at = members[:-1], members[-1] - network.span_count
         groups = [risk for risk in placed if risk.spans == spans]
         if not groups:
-            groups = [shared._replace(name=next(names), spans=spans)]
+            groups = [shared._replace(name=next(names), spans=spans, proposed=True)]
             added += groups
         joins[at] |= {risk.name for risk in groups + [r for r in elsewhere if set(r.spans) & set(spans)]}
         ends = " – ".join(network.names[end] for end in candidates.ends[at])

@@ -11,8 +11,9 @@ from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.graphs import AttributeGraph, draft_from_graph
+from spanrank.readers.formats.tools.drawings import with_drawn_positions, with_labelled_lengths
 from spanrank.readers.reading import Reading
-from spanrank.wording import shown
+from spanrank.wording import counted, shown
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
@@ -21,23 +22,34 @@ _Pairs = list[tuple[str, Any]]
 
 
 def read_gml(text: str, place: str, reading: Reading) -> Draft:
+    """The file's one graph. yEd's groups are only frames round nodes, and are left out."""
     graphs = _lists(_parse(text, place), "graph", place)
     if len(graphs) != 1:
         raise InputError(f"{place}: the file holds {len(graphs)} graphs. Give a file with one.")
     nodes = [_attributes(node) for node in _lists(graphs[0], "node", place)]
     edges = [_attributes(edge) for edge in _lists(graphs[0], "edge", place)]
-    drawn = [dict(node["graphics"]) for node in nodes if isinstance(node.get("graphics"), list)]
-    located = any(key.casefold() in ("lat", "latitude", "x", "pos") for node in nodes for key in node)
-    if not located and len(drawn) == len(nodes) and all("x" in shape and "y" in shape for shape in drawn):
-        reading.warn(f"{place}: the only coordinates are those of the drawing, so straight lines are not km.")
-        nodes = [node | {"x": shape["x"], "y": shape["y"]} for node, shape in zip(nodes, drawn, strict=True)]
+    nodes = [node for node in nodes if node.get("isGroup") != "1"]
+    shapes = [_shape(node) for node in nodes]
+    drawn = [(shape["x"], shape["y"]) if shape.keys() >= {"x", "y"} else None for shape in shapes]
+    nodes, edges = with_drawn_positions(nodes, drawn, place, reading), with_labelled_lengths(edges, place, reading)
+    if (forks := sum(node.get("hyperedge") == "1" for node in nodes)) and "junction" not in reading.options.columns:
+        reading.warn(
+            f"{place}: {counted(forks, 'node', 'is', 'are')} marked hyperedge, where cables only meet, and read as "
+            "sites. To give them no demand and no candidates, set input.columns.junction to hyperedge."
+        )
+    # yEd calls every graph directed, and leaves the arrows off edges that are not.
+    plain = "yFiles" in text[:100] and not any("targetArrow" in _shape(edge) for edge in edges)
     graph = AttributeGraph(
         [(node.get("id"), node) for node in nodes],
         [(edge.get("source"), edge.get("target"), edge) for edge in edges],
-        directed=("directed", "1") in graphs[0],
+        directed=("directed", "1") in graphs[0] and not plain,
         labels=("label", "name"),
     )
     return draft_from_graph(graph, place, reading)[0]
+
+
+def _shape(attributes: dict[str, Any]) -> dict[str, Any]:
+    return dict(attributes["graphics"]) if isinstance(attributes.get("graphics"), list) else {}
 
 
 def _parse(text: str, place: str) -> _Pairs:

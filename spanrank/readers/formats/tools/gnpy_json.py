@@ -22,6 +22,7 @@ _IN_LINE = (*_FIBRES, "Edfa", "Multiband_amplifier", "Fused")
 
 
 def read_gnpy_json(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:
+    """A one-way link for each chain from one site to the next."""
     elements = _elements(document, place, reading)
     onward = _connections(document, elements, place, reading)
     roadms = {uid for uid, element in elements.items() if element["type"] == "Roadm"}

@@ -13,7 +13,7 @@ from spanrank.readers.tables.cells import spelled
 from spanrank.readers.tables.columns import squeezed
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.header import TITLE_ROWS
-from spanrank.readers.tables.records import demand_records, node_records
+from spanrank.readers.tables.records import demand_records, metrics, node_records
 from spanrank.readers.tables.table import Table
 from spanrank.wording import counted, shown, some
 
@@ -32,6 +32,7 @@ def is_gnpy_workbook(sheets: list[Grid]) -> bool:
 
 
 def read_gnpy_workbook(sheets: list[Grid], place: str, reading: Reading) -> Draft:
+    """The spans between ROADMs, and the services as demands."""
     by_title = {sheet.title: sheet for sheet in sheets}
     spans = _spans(Table(by_title["Links"], columns.SPANS, reading), reading)
     table = Table(by_title["Nodes"], columns.NODES, reading, {end for s in spans for end in (s.a, s.b)})
@@ -75,6 +76,10 @@ def _spans(table: Table, reading: Reading) -> list[Span]:
             defaulted.append(spans[-1])
         if back not in (None, there):
             uneven.append(spans[-1])
+    spans = [
+        span._replace(metric=None if value is None else float(value))
+        for span, value in zip(spans, metrics(table), strict=True)
+    ]
     place = table.grid.place
     if defaulted:
         reading.warn(f"{place}: an empty distance is GNPy's default, {DEFAULT_KM} km: {span_list(defaulted)}.")
@@ -99,12 +104,14 @@ def _merge_through(spans: list[Span], sites: list[str]) -> tuple[list[Span], lis
         far = dropped.b if dropped.a == site else dropped.a
         a, b = (far, kept.b) if kept.a == site else (kept.a, far)
         length = Decimal(str(kept.length)) + Decimal(str(dropped.length))
-        remaining[first] = Span(kept.place, a, b, float(length))
+        metric = kept.metric + dropped.metric if kept.metric and dropped.metric else None
+        remaining[first] = Span(kept.place, a, b, float(length), metric=metric)
         touching[far][touching[far].index(second)] = first
         merged.append(site)
     return list(remaining.values()), merged
 
 
 def _demands(service: Grid, names: set[str], reading: Reading) -> list[Demand]:
+    reading.demand_gbps = Decimal(1)
     options = reading.options.model_copy(update={"columns": {"amount": "path bandwidth"} | reading.options.columns})
     return demand_records(service, names, replace(reading, options=options))

@@ -2,16 +2,17 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Demand, Draft, Node, Span
-from spanrank.readers.formats.fields import point, quantity
+from spanrank.readers.formats.fields import installed_links, metric_in, point, quantity, state_demand_unit
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import clean
-from spanrank.wording import shown
+from spanrank.wording import counted, shown
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -20,23 +21,45 @@ _WORD = r"([^\s()]+)"
 _PAIR = rf"\( {_WORD} {_WORD} \)"
 _LINES = {
     "NODES": (re.compile(rf"{_WORD}(?: {_PAIR})?(?: \( \))*"), "NAME ( X Y )"),
-    "LINKS": (re.compile(rf"{_WORD} {_PAIR}[^()]*(?:\([^()]*\))?"), "ID ( SOURCE TARGET ) ..."),
+    "LINKS": (re.compile(rf"{_WORD} {_PAIR}([^()]*)(?:\([^()]*\))?"), "ID ( SOURCE TARGET ) ..."),
     "DEMANDS": (
         re.compile(rf"{_WORD} {_PAIR} {_WORD} {_WORD} {_WORD}"),
         "ID ( SOURCE TARGET ) UNIT VALUE HOPS",
     ),
 }
-_DemandRow = tuple[str, str, str, str | None, str | None]  # place, source, target, routing unit, value
+
+
+class _Link(NamedTuple):
+    place: str
+    id: str
+    a: str
+    b: str
+    installed: str | None
+    routing_cost: str | None
+
+
+class _DemandRow(NamedTuple):
+    place: str
+    a: str
+    b: str
+    routing_unit: str | None
+    value: str | None
+    hop_limit: str
 
 
 def read_native(text: str, place: str, reading: Reading) -> Draft:
+    """A network in the native format."""
     if (kind := re.match(r"\s*\?SNDlib.*type: *(\w+)", text)) and kind[1] != "network":
         raise InputError(f"{place}: this is an SNDlib {kind[1]} file. Give the network file.")
     sections = _sections(text, place, reading)
     nodes = [Node(at, name, point(x, y, at, reading)) for at, name, x, y in sections["NODES"]]
-    spans = [Span(at, a, b) for at, _, a, b in sections["LINKS"]]
-    demands: list[_DemandRow] = [(at, a, b, unit, value) for at, _, a, b, unit, value, _ in sections["DEMANDS"]]
-    return _draft(place, nodes, spans, demands, None, reading)
+    links = []
+    for at, key, a, b, numbers in sections["LINKS"]:
+        installed, _, routing_cost, *_ = *numbers.split(), None, None, None
+        links.append(_Link(at, key, a, b, installed, routing_cost))
+    demands = [_DemandRow(at, *values) for at, _, *values in sections["DEMANDS"]]
+    unit = re.search(r"^\s*unit\s*=\s*(\w+)", text[:5000], re.MULTILINE)
+    return _draft(Draft(place, nodes, []), links, demands, unit[1] if unit else "", reading)
 
 
 def _sections(text: str, place: str, reading: Reading) -> dict[str, list[tuple[str, ...]]]:
@@ -67,6 +90,8 @@ def _sections(text: str, place: str, reading: Reading) -> dict[str, list[tuple[s
 
 
 def read_xml(root: "Element", place: str, reading: Reading) -> Draft:
+    """A network in XML."""
+
     def name(element: "Element", tag: str) -> str:
         return clean(element.findtext(tag, ""))
 
@@ -81,17 +106,25 @@ def read_xml(root: "Element", place: str, reading: Reading) -> Draft:
         )
         for node in root.iterfind("networkStructure/nodes/node")
     ]
-    spans = [
-        Span(at(link), name(link, "source"), name(link, "target"))
+    links = [
+        _Link(
+            at(link),
+            link.get("id", ""),
+            name(link, "source"),
+            name(link, "target"),
+            link.findtext("preInstalledModule/capacity"),
+            link.findtext("routingCost"),
+        )
         for link in root.iterfind("networkStructure/links/link")
     ]
-    demands: list[_DemandRow] = [
-        (
+    demands = [
+        _DemandRow(
             at(row),
             name(row, "source"),
             name(row, "target"),
             row.findtext("routingUnit", "1"),
             row.findtext("demandValue"),
+            name(row, "maxPathLength") or "UNLIMITED",
         )
         for row in root.iterfind("demands/demand")
     ]
@@ -99,20 +132,19 @@ def read_xml(root: "Element", place: str, reading: Reading) -> Draft:
     geographic = {"geographical": True, "pixel": False}.get("".join(kinds))
     if geographic is False:
         reading.warn(f"{place}: the coordinates are a drawing's pixels, so distances are not km.")
-    return _draft(place, nodes, spans, demands, geographic, reading)
+    return _draft(Draft(place, nodes, [], geographic), links, demands, name(root, "meta/unit"), reading)
 
 
-def _draft(
-    place: str,
-    nodes: list[Node],
-    spans: list[Span],
-    rows: list[_DemandRow],
-    geographic: bool | None,
-    reading: Reading,
-) -> Draft:
+def _draft(draft: Draft, links: list[_Link], rows: list[_DemandRow], unit: str, reading: Reading) -> Draft:
+    """`draft`, which has the nodes, with its spans and demands."""
+    place = draft.place
+
     def demands() -> list[Demand]:
         limits.refuse_above(len(rows), limits.DEMANDS, "demands", place)
-        return [Demand(at, a, b, amount(at, unit, value)) for at, a, b, unit, value in rows]
+        state_demand_unit(unit, reading)
+        if limited := sum(row.hop_limit.upper() != "UNLIMITED" for row in rows):
+            reading.warn(f"{place}: the hop limits of {counted(limited, 'demand')} are not used.")
+        return [Demand(at, a, b, amount(at, routing_unit, value)) for at, a, b, routing_unit, value, _ in rows]
 
     def amount(at: str, unit: str | None, value: str | None) -> Decimal:
         factor = quantity(unit, "the routing unit", at, reading, limits.AMOUNT)
@@ -120,7 +152,13 @@ def _draft(
             reading.warn(f"{place}: demand values are multiplied by their routing units.")
         return factor * quantity(value, "the demand value", at, reading, limits.AMOUNT)
 
+    capacities = installed_links([link.installed for link in links], "preInstalledCapacity", place, reading)
+    spans = [
+        Span(at, a, b, installed=installed, id=key or None, metric=metric_in({"routingCost": cost}, at, reading))
+        for (at, key, a, b, _, cost), installed in zip(links, capacities, strict=True)
+    ]
+    reading.note(f"{place}: the prices of modules and links, and any admissible paths, are not read.")
     # Only SNDlib's separate model file says whether links are directed. A directed network shows it, though.
     forward, backward = Counter((s.a, s.b) for s in spans), Counter((s.b, s.a) for s in spans)
     one_way = (forward & backward).total() > 0.8 * len(spans)
-    return Draft(place, nodes, spans, geographic, one_way, demands)
+    return replace(draft, spans=spans, one_way=one_way, demands=demands)

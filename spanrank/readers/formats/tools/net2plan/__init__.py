@@ -1,0 +1,122 @@
+"""Net2Plan's .n2p designs, from schema 3 on."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+from xml.etree.ElementTree import Element
+
+from spanrank.readers import limits
+from spanrank.readers.assembly.names import NodeIds
+from spanrank.readers.draft import Demand, Draft, Node, Span
+from spanrank.readers.formats.fields import installed_links, metric_in, point, quantity, state_demand_unit
+from spanrank.readers.formats.tools.net2plan.layers import chosen_layers, without_virtual_parts
+from spanrank.readers.reading import Reading
+from spanrank.readers.tables.cells import clean
+from spanrank.wording import counted, shown, some
+
+
+def read_net2plan(root: Element, place: str, reading: Reading) -> Draft:
+    """The layer of cables, with the design's shared-risk groups. A file of traffic alone has no spans."""
+
+    def at(element: Element) -> str:
+        return f"{place}, {element.tag} {shown(element.get('id', ''))}"
+
+    without_virtual_parts(root, place, reading)
+    layer, traffic = chosen_layers(root, place, reading)
+    elements, links = root.findall("node"), _in_pairs(layer.findall("link"))
+    ids = NodeIds([e.get("id", "") for e in elements], [clean(e.get("name", "")) for e in elements], place, reading)
+    nodes = [
+        Node(at(e), name, point(e.get("xCoord"), e.get("yCoord"), at(e), reading), _weight(e, at(e), reading))
+        for e, name in zip(elements, ids.names, strict=True)
+    ]
+    if len({node.point for node in nodes}) == 1:
+        nodes = [node._replace(point=None) for node in nodes]
+    risks = _risks(root, layer, place, reading)
+    capacities = installed_links([link.get("capacity") for link in links], "capacity", place, reading)
+    spans = [
+        Span(
+            at(link),
+            ids.name(link.get("originNodeId"), at(link)),
+            ids.name(link.get("destinationNodeId"), at(link)),
+            float(quantity(link.get("lengthInKm"), "lengthInKm", at(link), reading, limits.LENGTH)),
+            installed=installed,
+            id=link.get("id"),
+            metric=metric_in(link.attrib | _attributes(link), at(link), reading),
+            risks=tuple(sorted(risks[link])),
+        )
+        for link, installed in zip(links, capacities, strict=True)
+    ]
+    reading.stop_on_problems()
+    if down := [f"{e.tag} {shown(e.get('name') or e.get('id'))}" for e in elements + links if e.get("isUp") == "false"]:
+        reading.warn(f"{place}: the design was saved with failures, and is read as if repaired: {some(down)}.")
+
+    def demands() -> list[Demand]:
+        if traffic is not layer:
+            reading.warn(
+                f"{place}: the demands are those of the layer {shown(traffic.get('name'))}, as no other has any."
+            )
+        if traffic.find("multicastDemand") is not None:
+            reading.warn(f"{place}: multicast demands are left out.")
+        if traffic.find("demand/serviceChainResourceTypeOfSequence") is not None:
+            reading.warn(f"{place}: service chains are read as plain demands, without the resources on their way.")
+        state_demand_unit(traffic.get("demandTrafficUnitsName", ""), reading)
+        return [
+            Demand(
+                at(row),
+                ids.name(row.get("ingressNodeId"), at(row)),
+                ids.name(row.get("egressNodeId"), at(row)),
+                quantity(row.get("offeredTraffic"), "offeredTraffic", at(row), reading, limits.AMOUNT),
+            )
+            for row in traffic.iterfind("demand")
+        ]
+
+    return Draft(place, nodes, spans, None, True, demands)
+
+
+def _in_pairs(links: list[Element]) -> list[Element]:
+    """Each link followed by its stated opposite, so that parallel spans pair up as the design has them."""
+    positions = {link.get("id", ""): at for at, link in enumerate(links)}
+    firsts = {link: min(at, positions.get(link.get("bidirectionalPairId", "-1"), at)) for at, link in enumerate(links)}
+    return sorted(links, key=firsts.__getitem__)
+
+
+def _attributes(element: Element) -> dict[str, str]:
+    return {entry.get("key", ""): entry.get("value", "") for entry in element.iterfind("attribute")}
+
+
+def _risks(root: Element, layer: Element, place: str, reading: Reading) -> defaultdict[Element, set[str]]:
+    """Each link's groups. A node in a group takes all its links with it."""
+    members = defaultdict(list)
+    for link in layer.iterfind("link"):
+        for key in (("link", "id"), ("node", "originNodeId"), ("node", "destinationNodeId")):
+            members[key[0], link.get(key[1])].append(link)
+    groups = root.findall("srg")
+    uses = Counter(clean(group.get("name", "")) for group in groups)
+    risks: defaultdict[Element, set[str]] = defaultdict(set)
+    empty = []
+    for group in groups:
+        name = clean(group.get("name", ""))
+        name = name if name and uses[name] == 1 else f"{name or 'SRG'} {group.get('id')}"
+        keys = [(tag, key) for tag in ("node", "link") for key in group.get(f"{tag}s", "").split()]
+        # Schema 3 has an element for each member, and numbers each layer's links anew.
+        keys += [
+            (e.tag, e.get("linkId", e.get("id", ""))) for e in group if e.get("layerId") in (None, layer.get("id"))
+        ]
+        links = [link for key in keys for link in members.get(key, ())]
+        for link in links:
+            risks[link].add(name)
+        empty += [] if links else [shown(name)]
+    if empty and reading.wanted.risks:
+        reading.warn(
+            f"{place}: left out {counted(len(empty), 'shared-risk group')} with no cable of this layer, or with "
+            f"members that only Net2Plan can work out: {some(empty)}."
+        )
+    return risks
+
+
+def _weight(node: Element, place: str, reading: Reading) -> float | None:
+    key = reading.options.columns.get("weight", "population")
+    # Converted designs keep the figure as an attribute, beside a population field of zero.
+    values = (_attributes(node).get(key), node.get(key))
+    checking = reading if reading.needs_weights else replace(reading, problems=[])
+    numbers = [float(quantity(value, key, place, checking, limits.AMOUNT)) for value in values if value]
+    return max(numbers, default=None)

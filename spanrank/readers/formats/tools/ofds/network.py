@@ -1,0 +1,142 @@
+"""An OFDS network's records as a Draft, whichever form they came in."""
+
+import statistics
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from spanrank.errors import InputError
+from spanrank.network.model import Floats
+from spanrank.readers import limits
+from spanrank.readers.assembly.pairing import pair_up_some
+from spanrank.readers.draft import Draft, Node, Point, Span
+from spanrank.readers.formats.fields import member, metric_in, quantity
+from spanrank.readers.formats.graphs import node_id
+from spanrank.readers.formats.tools.ofds.sites import Record, codes, read_nodes, record_place
+from spanrank.readers.gis import bounds
+from spanrank.readers.gis.files.features import positions
+from spanrank.readers.gis.geometry.polyline import Polyline, km_between
+from spanrank.readers.gis.lines import Line, course_of, lines_of
+from spanrank.readers.gis.topology import connect
+from spanrank.readers.reading import Reading
+from spanrank.readers.states import is_left_out
+from spanrank.readers.tables.columns import KM_PER_UNIT
+from spanrank.wording import counted, shown, some
+
+
+def draft_from_records(nodes: list[Record], spans: list[Record], place: str, reading: Reading) -> Draft:
+    """A span that names both its ends is taken as it is. Any other finds them by its route, as a GIS line does."""
+    limits.refuse_above(len(spans), limits.SPANS, "spans", place)
+    live = [span for span in spans if not is_left_out(_state(span, reading), reading.options)]
+    sites, ids = read_nodes(nodes, {end for span in live for end in _ends(span)}, place, reading)
+    points = {site.name: site.point for site in sites}
+    links, routes, stray = [], [], []
+    for record in spans:
+        at, state = record_place(place, "span", record), _state(record, reading)
+        if is_left_out(state, reading.options):
+            stray.append(f"{shown(record.get('name') or record.get('id'))} ({state})")
+            continue
+        route = _route(record.get("route"), at)
+        a, b = (ids.name(end, at) if end or not route else "" for end in _ends(record))
+        links.append(_span(record, Span(at, a, b, state=state), reading))
+        routes.append(route)
+    reading.stop_on_problems()
+    limits.refuse_above(sum(len(part) for route in routes for part in route), bounds.VERTICES, "vertices", place)
+    if stray:
+        reading.warn(f"{place}: left out spans that are not in service: {some(stray)}.")
+    if other := [f"{shown(s.get('name') or s.get('id'))} ({medium})" for s in live if (medium := _other_medium(s))]:
+        reading.warn(
+            f"{place}: {counted(len(other), 'span', 'is', 'are')} not fibre, but read as if so: {some(other)}. "
+            "To leave such spans out, list their medium in input.drop_states."
+        )
+    added, links = _along_routes(_with_lengths(links, routes, points, place, reading), routes, sites, place, reading)
+    draft = Draft(place, sites + added, links, geographic=True, optional_capacity=True)
+    pair_up_some(draft, [link.one_way for link in links], reading)
+    return draft
+
+
+def _ends(span: Record) -> list[str]:
+    ends = (span.get("start"), span.get("end"))
+    return [node_id(end.get("id") if isinstance(end, Mapping) else end) for end in ends]
+
+
+def _other_medium(span: Record) -> str | None:
+    media = [code.casefold() for code in codes(span, "transmissionMedium")]
+    return None if not media or {"fibre", "fiber"} & set(media) else media[0]
+
+
+def _state(span: Record, reading: Reading) -> str | None:
+    medium = _other_medium(span)
+    if medium and medium in map(str.casefold, reading.options.drop_states):
+        return medium
+    return node_id(span.get("status")) or None
+
+
+def _span(record: Record, span: Span, reading: Reading) -> Span:
+    def number(key: str, most: float) -> float | None:
+        return None if record.get(key) is None else float(quantity(record[key], key, span.place, reading, most))
+
+    return span._replace(
+        length=number("fibreLength", limits.LENGTH),
+        id=node_id(record.get("id")) or None,
+        metric=metric_in(record, span.place, reading),
+        installed_gbps=number("capacity", limits.AMOUNT),
+        one_way=record.get("directed") is True,
+    )
+
+
+def _route(route: Any, place: str) -> list[Floats]:
+    coordinates = member(route, "coordinates")
+    if not coordinates:
+        return []
+    listed = coordinates if member(route, "type") == "MultiLineString" else [coordinates]
+    if not isinstance(listed, list):
+        raise InputError(f"{place}: the route is {shown(coordinates)}. Give a list of positions.")
+    parts = [positions(part, place) for part in listed if part != []]
+    if any((np.abs(part) > (360, 90)).any() for part in parts):
+        raise InputError(f"{place}: the route has a latitude beyond 90. Give [longitude, latitude] in degrees.")
+    return [part for part in parts if (part != part[0]).any()]
+
+
+def _with_lengths(
+    links: list[Span], routes: list[list[Floats]], points: Mapping[str, Point | None], place: str, reading: Reading
+) -> list[Span]:
+    """`fibreLength` where it is given, or else the length of the route as drawn."""
+    drawn = [sum(Polyline(part).length for part in route) or None for route in routes]
+    ratios = []
+    for link, km in zip(links, drawn, strict=True):
+        a, b = points.get(link.a), points.get(link.b)
+        if link.length is not None and (line := float(km_between(np.array(a), b)[0]) if a and b else km):
+            ratios.append(link.length / line)
+    per_km = 1.0
+    if "length_unit" in reading.options.model_fields_set:
+        per_km = float(1 / KM_PER_UNIT[reading.options.length_unit])
+    elif ratios and statistics.median(ratios) > 300:
+        per_km = 1000
+        reading.warn(
+            f"{place}: fibreLength is about 1000 times the distance on the map, so it is read as metres. "
+            "If that is wrong, set input.length_unit."
+        )
+    pairs = list(zip(links, drawn, strict=True))
+    if measured := sum(link.length is None and km is not None for link, km in pairs):
+        reading.warn(f"{place}: there is no fibreLength for {counted(measured, 'span')}, so the routes were measured.")
+    return [link._replace(length=km if link.length is None else link.length / per_km) for link, km in pairs]
+
+
+def _along_routes(
+    links: list[Span], routes: list[list[Floats]], sites: list[Node], place: str, reading: Reading
+) -> tuple[list[Node], list[Span]]:
+    """The junctions that the routes add, and the spans with their courses."""
+    points = {site.name: site.point for site in sites}
+    known, lines = [], []
+    for link, route in zip(links, routes, strict=True):
+        if link.a and link.b:
+            known.append(link._replace(course=course_of(link, route, points) if route else None))
+        else:
+            lines += lines_of(link, route, points, reading.options.snap)
+    if not lines:
+        return [], known
+    lines += [Line(link, Polyline(link.course), whole=True) for link in known if link.course is not None]
+    added, spans = connect(lines, sites, place, reading)
+    return added, spans + [link for link in known if link.course is None]
