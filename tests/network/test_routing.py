@@ -1,10 +1,13 @@
 import math
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
-from hypothesis import given
+import pytest
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanrank.network.candidates import Candidate
@@ -79,3 +82,55 @@ def test_the_order_of_nodes_and_spans_changes_nothing(network, data):
     spans = [(*network.ends[span][::-1], network.lengths[span]) for span in order]
     demands = [(b, a, amount) for (a, b), amount in zip(network.demand_ends, network.demand_amounts, strict=True)]
     assert working(spans, demands, names=names) == Router(network).working()[np.array(order)].tolist()
+
+
+def working_by_direction(network, split):
+    """Each direction of each demand, over its listed shortest routes: equally, or equally at each node."""
+    graph, loads = multigraph(network.ends), Counter()
+    weights = [Fraction(str(weight)) for weight in network.weights]
+
+    def shortest(a, b):
+        routes = list(nx.all_simple_edge_paths(graph, a, b))
+        least = min(sum(weights[span] for *_, span in route) for route in routes)
+        return [route for route in routes if sum(weights[span] for *_, span in route) == least]
+
+    def send(a, b, amount):
+        routes = shortest(a, b) if a != b else []
+        for route in routes if split == "route" else {(route[0],) for route in routes}:
+            share = amount / len(routes if split == "route" else {route[0] for route in routes})
+            loads.update(dict.fromkeys(route, share))
+            send(route[-1][1], b, share)
+
+    for (a, b), amount in zip(network.demand_ends.tolist(), network.demand_amounts.tolist(), strict=True):
+        for source, target in [(a, b), (b, a)][: 1 if network.directed else 2]:
+            send(source, target, Fraction(str(amount)))
+    return [math.ceil(max(loads[a, b, span], loads[b, a, span])) for span, (a, b) in enumerate(network.ends.tolist())]
+
+
+@pytest.mark.parametrize("split", ["route", "hop"])
+@pytest.mark.parametrize("directed", [False, True])
+@settings(max_examples=60)
+@given(networks(most_extra=6), st.booleans(), st.data())
+def test_split_direction_and_metric_equal_listing_all_routes(split, directed, network, has_metric, data):
+    metrics = st.sampled_from([1.0, 1.0, 2.0])
+    if has_metric:
+        network = replace(network, metric=np.array([data.draw(metrics) for _ in network.ends]))
+    if directed:
+        pairs = st.sampled_from(list(permutations(range(network.node_count), 2)))
+        wanted = sorted(data.draw(st.dictionaries(pairs, st.sampled_from([1.0, 7, 12, 60]), min_size=1)).items())
+        ends, amounts = zip(*wanted, strict=True)
+        network = replace(network, directed=True, demand_ends=np.array(ends), demand_amounts=np.array(amounts, float))
+    router = Router(network, split)
+    assert router.working().tolist() == working_by_direction(network, split)
+    a, b = data.draw(st.permutations(range(network.node_count)))[:2]
+    candidate = Candidate(a, b, 0.3, data.draw(metrics) if has_metric else None)
+    grown = network.with_span(*candidate)
+    found = router.working_with(candidate, build_graph(grown.node_count, grown.ends), grown.weights)
+    assert found.tolist() == working_by_direction(grown, split)
+
+
+def test_routers_split_per_branch_and_the_busier_direction_counts():
+    spans = [("S", "U", 1), ("S", "V", 1), ("U", "T", 2), ("U", "W", 1), ("W", "T", 1), ("V", "T", 2)]
+    network = network_of(spans, [("S", "T", 12)])
+    assert Router(replace(network, directed=True), "hop").working().tolist() == [6, 6, 3, 3, 3, 6]
+    assert Router(network, "hop").working().tolist() == [8, 6, 4, 4, 4, 6]

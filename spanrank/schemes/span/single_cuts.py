@@ -10,7 +10,7 @@ import numpy as np
 
 from spanrank.errors import InputError
 from spanrank.network.candidates import Candidate, Candidates
-from spanrank.network.graph import build_graph, detour_hops, detours, hops_from, span_hop_limits
+from spanrank.network.graph import UNREACHED, build_graph, detour_hops, detours, span_hop_limits
 from spanrank.network.model import Ints, Network
 from spanrank.schemes.families import SearchScheme
 from spanrank.schemes.interface import Rescued, Scheme
@@ -18,6 +18,7 @@ from spanrank.schemes.pricing import Objective
 from spanrank.schemes.replay import Replay
 from spanrank.schemes.rules import Context
 from spanrank.schemes.span.audit.verification import replayed
+from spanrank.schemes.span.bridges import Bridges
 from spanrank.schemes.span.design import Design
 from spanrank.schemes.span.exact.closing import close_gap
 from spanrank.schemes.span.exact.relaxation import Relaxation
@@ -47,7 +48,7 @@ class Instance(NamedTuple):
 
 
 class SingleCuts(SearchScheme[Instance]):
-    """The base network's spans keep their hop `limits` with every candidate."""
+    """The base network's spans keep their hop `limits` with every candidate; under `rescue`, its bridges aside."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -55,8 +56,11 @@ class SingleCuts(SearchScheme[Instance]):
         self.new_span_limit = min(hop_limit, network.node_count - 1)
         standing = build_graph(network.node_count, network.ends[: network.span_count - context.built])
         self.limits = np.append(span_hop_limits(standing, hop_limit), np.full(context.built, self.new_span_limit))
-        self.fingerprint, self.bridges = self.limits, np.flatnonzero(self.limits == 0)
         self.graph = build_graph(network.node_count, network.ends)
+        self._bridges = Bridges(self.graph, np.flatnonzero(self.limits == 0))
+        if self.rules.rescue:
+            self.limits[self._bridges.spans] = self._rescue_limits(self._bridges.detours)
+        self.fingerprint, self.bridges = self.limits, np.flatnonzero(self.limits == 0)
         # Only a span that a build plan has added can lack a way round within its limit.
         hops = detours(self.graph)
         self._stranded: list[int] = np.flatnonzero((self.limits > 0) & ((hops == 0) | (hops > self.limits))).tolist()
@@ -79,14 +83,19 @@ class SingleCuts(SearchScheme[Instance]):
         network = self.network_with(candidate)
         graph = build_graph(network.node_count, network.ends)
         working = self.router.working_with(candidate, graph, network.weights)
-        problem = Problem(graph, working, np.concatenate((self.limits, [self.new_span_limit])))
+        limits = np.concatenate((self.limits, [self.new_span_limit]))
+        if self.rules.rescue:
+            # A limit rises only from 0, where the base network has no row; so its rows stay valid.
+            limits[self._bridges.spans] = self._rescue_limits(self._bridges.detours_with(candidate.a, candidate.b))
+        problem = Problem(graph, working, limits)
         return Instance(network, problem, _can_restore(problem, [*self._stranded, len(working) - 1]))
 
     def take(self, step: Step, case: Instance, cutoff: float, deadline: float) -> Result:
         """Take one step, warm from the base network's relaxation where that helps."""
         problem, pricing, is_base = case.problem, step.objective.pricing(case.network), case.network is self.network
         working = int(problem.working.sum())
-        idle = not is_base and not problem.working[-1] and (problem.working[:-1] == self.problem.working).all()
+        may_borrow = not is_base and not self.rules.rescue and not problem.working[-1]
+        idle = may_borrow and (problem.working[:-1] == self.problem.working).all()
         facts: dict[str, Any] = {"idle": True} if idle else {}
         if step.kind == SIEVE and is_base:
             return Result(working, bound=self._warm_start(step).base_bound)
@@ -99,7 +108,7 @@ class SingleCuts(SearchScheme[Instance]):
                 facts |= outcome.facts | {"distance": math.fsum(links * case.network.lengths)}
         else:
             if step.kind == RESCUE:
-                problem = Problem(problem.graph, problem.working, self._rescuing_limits(problem))
+                problem = Problem(problem.graph, problem.working, self._protecting_limits(problem))
             relaxation = (
                 Relaxation(problem, pricing) if is_base else self._warm_start(step).relaxation(problem, pricing)
             )
@@ -136,9 +145,10 @@ class SingleCuts(SearchScheme[Instance]):
         """Name the bridges, and the spans that need more hops than the limit."""
         found, working, hop_limit = [], self.problem.working, self.rules.hop_limit
         if len(self.bridges):
+            fate = "unless a candidate gives a way round" if self.rules.rescue else "in every design"
             found.append(
                 f"{counted(len(self.bridges), 'span', 'has', 'have')} no way round, so "
-                f"{counted(working[self.bridges].sum(), 'working link', 'is', 'are')} unprotected in every design: "
+                f"{counted(int(working[self.bridges].sum()), 'working link', 'is', 'are')} unprotected {fate}: "
                 f"{self._listed(self.bridges, working, 'working')}."
             )
         if len(long := np.flatnonzero(self.limits > hop_limit)):
@@ -150,12 +160,11 @@ class SingleCuts(SearchScheme[Instance]):
 
     def rescued(self, candidates: Candidates) -> dict[int, Rescued]:
         """Each candidate that gives a bridge a way round within the hop limit."""
-        (first, second), limit = candidates.ends.T, self.new_span_limit
         found: dict[int, list[int]] = {}
-        for bridge in self.bridges.tolist():
-            near, far = (hops_from(self.graph, end, bridge) for end in self.graph.ends[bridge].tolist())
-            for at in np.flatnonzero((near[first] + far[second] < limit) | (near[second] + far[first] < limit)):
-                found.setdefault(int(at), []).append(bridge)
+        for row, bridge in enumerate(self._bridges.spans.tolist()):
+            if not self.limits[bridge]:
+                for at in np.flatnonzero(self._bridges.hops_through(row, *candidates.ends.T) <= self.new_span_limit):
+                    found.setdefault(int(at), []).append(bridge)
         label, working = self.network.span_label, self.problem.working
         return {at: Rescued(list(map(label, bridges)), int(working[bridges].sum())) for at, bridges in found.items()}
 
@@ -181,7 +190,10 @@ class SingleCuts(SearchScheme[Instance]):
             self._warm_starts[step.objective] = WarmStart(self.problem, step.objective.pricing(self.network))
         return self._warm_starts[step.objective]
 
-    def _rescuing_limits(self, problem: Problem) -> Ints:
+    def _rescue_limits(self, ways_round: Ints) -> Ints:
+        return np.where(ways_round < UNREACHED, np.maximum(ways_round, self.new_span_limit), 0)
+
+    def _protecting_limits(self, problem: Problem) -> Ints:
         limits = problem.limits.copy()
         for bridge in self.bridges.tolist():
             if 0 < detour_hops(problem.graph, bridge) <= self.new_span_limit:
