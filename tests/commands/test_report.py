@@ -65,7 +65,7 @@ def without_last_line(path):
 @pytest.mark.parametrize(
     ("name", "damage", "message"),
     [
-        ("run.json", replacing('"format_version": 1', '"format_version": 99'), "Upgrade spanrank"),
+        ("run.json", replacing('"format_version": 2', '"format_version": 99'), "Upgrade spanrank"),
         ("run.json", without_last_line, "run.json is damaged"),
         ("run.json", lambda path: path.write_text("[]"), "run.json is damaged"),
         ("run.json", replacing('"plan.csv"', '"../plan.csv"'), "outside"),

@@ -49,17 +49,12 @@ def line(start: Sequence[float] | None, stop: Sequence[float] | None) -> dict[st
 
 
 def _existing(results: StoredResults) -> Iterator[dict[str, Any]]:
-    bases = {name: ranking.base for name, ranking in results.rankings.items()}
-    first = next(iter(bases.values()))
-    for at, span in enumerate(results.network["spans"]):
-        spare = {f"spare_{name}": base.spare[at] for name, base in bases.items()}
-        yield {
-            "kind": "existing",
-            **span,
-            "working": first.working[at],
-            **spare,
-            "protected": first.protected[at],
-        }
+    bases = {name: ranking.base for name, ranking in results.rankings.items() if ranking.base}
+    for at, (span, bridge) in enumerate(zip(results.network["spans"], results.bridges, strict=True)):
+        properties = {"kind": "existing", **span}
+        for name, base in bases.items():
+            properties |= {"working": base.spans[at]["working"], f"spare_{name}": base.spans[at]["spare"]}
+        yield properties | {"protected": not bridge}
 
 
 def _candidates(results: StoredResults) -> list[dict[str, Any]]:

@@ -6,21 +6,34 @@ from typing import Any
 
 from spanrank.reports.handouts.worksheets import Sheets
 from spanrank.reports.store.stored import StoredRanking, StoredResults, StoredTable
+from spanrank.reports.store.stored_designs import StoredDesign
 from spanrank.reports.text.assumptions import assumptions, extent
 from spanrank.reports.text.glossary import glossary
 
 Entries = list[tuple[str, Any]]
-EXTRA_SHEETS = {"plan": "Build plan", "unprotected": "Unprotected spans", "protection": "Protection"}
+EXTRA_SHEETS = {
+    "plan": "Build plan",
+    "availability_nodes": "Availability of nodes",
+    "availability_demands": "Availability of demands",
+    "outage_cuts": "Outage by cut",
+    "unprotected": "Unprotected spans",
+    "exempt": "Unprotected traffic",
+    "protection": "Protection",
+    "risks": "Risk groups",
+}
+# Their titles name the span that "after" is with, which a sheet's name has no room for.
+TITLED = ("availability_nodes", "availability_demands", "outage_cuts")
 
 
 def write_workbook(path: Path, results: StoredResults) -> None:
+    """Write the workbook to `path`."""
     sheets = Sheets()
     sheets.add_prose("Summary", _summary(results))
     for name, ranking in results.rankings.items():
         sheets.add_table(f"By {name}", ranking.table)
     for name, ranking in results.rankings.items():
-        if 0 in ranking.designs:
-            sheets.add_table(f"First place by {name}", _capacity(results.network["spans"], ranking))
+        if ranking.base and 0 in ranking.designs:
+            sheets.add_table(f"First place by {name}", _capacity(ranking.base, ranking.designs[0]))
     for name, table in results.robustness_tables().items():
         sheets.add_table(f"Scenarios by {name}", table)
     for name, title in EXTRA_SHEETS.items():
@@ -34,7 +47,9 @@ def write_workbook(path: Path, results: StoredResults) -> None:
 def _summary(results: StoredResults) -> list[tuple[str, Entries]]:
     run = results.run
     study = [("Note", run["config"]["note"]), ("Study", run["name"]), ("Network", extent(results))]
-    sections = [("Candidate spans", study + [("Warning", warning) for warning in run["warnings"]])]
+    study += [("Scope", run["scope"]), *(("Remark", remark) for remark in run["remarks"])]
+    study += [("Warning", warning) for warning in run["warnings"]]
+    sections = [("Candidate spans", study)]
     sections += [(f"By {name}", _objective(ranking)) for name, ranking in results.rankings.items()]
     if run["plan"]:
         sections.append(("Build plan", _plan(run["plan"])))
@@ -45,6 +60,8 @@ def _summary(results: StoredResults) -> list[tuple[str, Entries]]:
             for facts in scenario["objectives"].values()
         ]
         sections.append(("Scenarios", [("Answer", run["robustness"]["answer"]), *answers]))
+    titles = [(EXTRA_SHEETS[name], table.title) for name, table in results.extras.items() if name in TITLED]
+    sections += [("Availability", titles)] if titles else []
     sections.append(("Assumptions", [*assumptions(results), ("Made by", f"spanrank {run['versions']['spanrank']}")]))
     return [
         (heading, [(label, value) for label, value in entries if value not in (None, "")])
@@ -85,23 +102,26 @@ def _plan(plan: dict[str, Any]) -> Entries:
     ]
 
 
-def _capacity(spans: list[dict[str, Any]], ranking: StoredRanking) -> StoredTable:
+def _capacity(base: StoredDesign, design: StoredDesign) -> StoredTable:
     """The new span first, then the existing ones."""
-    listed, base, design = [ranking.table.row(0), *spans], ranking.base, ranking.designs[0]
+    before = [{"working": 0, "spare": 0, "sized_by": None}, *base.spans]
+    after = [design.spans[-1], *design.spans[:-1]]
     columns: dict[str, list[Any]] = {
-        "kind": ["new"] + ["existing"] * len(spans),
-        "a": [span["a"] for span in listed],
-        "b": [span["b"] for span in listed],
-        "length": [round(span["length"], 3) for span in listed],
+        "kind": ["new"] + ["existing"] * len(base.spans),
+        "a": [span["a"] for span in after],
+        "b": [span["b"] for span in after],
+        "length": [round(span["length"], 3) for span in after],
     }
-    if "installed" in spans[0]:
-        columns["installed"] = [span.get("installed", 0) for span in listed]
-    links = {
-        "working": ([0, *base.working], [design.working[-1], *design.working[:-1]]),
-        "spare": ([0, *base.spare], [design.spare[-1], *design.spare[:-1]]),
-    }
-    for kind, (before, after) in links.items():
-        change = [new - old for old, new in zip(before, after, strict=True)]
-        columns |= {f"{kind}_before": before, f"{kind}_after": after, f"{kind}_change": change}
+    columns |= {key: [span.get(key) for span in after] for key in ("id", "installed") if key in base.spans[0]}
+    for kind in ("working", "spare"):
+        old, new = ([span[kind] for span in spans] for spans in (before, after))
+        change = [links - had for had, links in zip(old, new, strict=True)]
+        columns |= {f"{kind}_before": old, f"{kind}_after": new, f"{kind}_change": change}
     columns["links_change"] = list(map(sum, zip(columns["working_change"], columns["spare_change"], strict=True)))
+    columns["sized_by_before"] = [None, *map(_sizing, base.spans)]
+    columns["sized_by_after"] = list(map(_sizing, after))
     return StoredTable("capacity", "First place", columns)
+
+
+def _sizing(span: dict[str, Any]) -> str | None:
+    return span["sized_by"] or ("normal running" if span["working"] + span["spare"] else None)

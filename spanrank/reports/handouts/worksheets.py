@@ -46,7 +46,7 @@ class Sheets:
             sheet.set_column(at, at, min(max(width + 2, _width(column) + 5), WIDEST_COLUMN), style)
             sheet.write_string(0, at, column, header)
         names = list(table.columns)
-        sheet.freeze_panes(1, names.index("b") + 1)
+        sheet.freeze_panes(1, names.index("b") + 1 if "b" in names else 1)
         sheet.autofilter(0, 0, len(table), len(names) - 1)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         sheet.repeat_rows(0)

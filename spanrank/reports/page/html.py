@@ -63,9 +63,21 @@ def _objective(ranking: StoredRanking, positions: dict[str, int]) -> dict[str, A
         "decimals": ranking.facts["decimals"],
         "in_money": ranking.facts["prices"]["in_money"],
         "today": ranking.facts["base"],
-        "base": ranking.base._asdict(),
-        "designs": {place: design._asdict() for place, design in ranking.designs.items()},
+        "base": ranking.base and _design(ranking.base),
+        "designs": {place: _design(design) for place, design in ranking.designs.items()},
         "columns": _columns(ranking.table, positions),
+    }
+
+
+def _design(design: Any) -> dict[str, Any]:
+    return {
+        "working": design.column("working"),
+        "spare": design.column("spare"),
+        "protected": [span.get("protected", True) for span in design.spans],
+        "routes": [[[way["links"], *way["spans"]] for way in span.get("restoration", ())] for span in design.spans],
+        "shortened": design.shortened,
+        "working_total": design.working_total,
+        "spare_total": design.spare_total,
     }
 
 

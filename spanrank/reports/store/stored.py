@@ -7,9 +7,11 @@ from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.reports.store.findings import FORMAT_VERSION
+from spanrank.reports.store.migration import network_from_format_1, run_from_format_1
 from spanrank.reports.store.rankings import RANKING_COLUMNS
-from spanrank.reports.store.stored_designs import StoredDesign, read_design
+from spanrank.reports.store.stored_designs import DesignReader, StoredDesign
 from spanrank.reports.store.stored_files import inside, read_json, read_rows, reading
+from spanrank.schemes.pricing import Objective
 
 # Keeps the page small when thousands of places are proven.
 MOST_DESIGNS = 50
@@ -17,6 +19,8 @@ MOST_DESIGNS = 50
 
 @dataclass(frozen=True)
 class StoredTable:
+    """A CSV file, column by column."""
+
     name: str
     title: str
     columns: dict[str, list[Any]]
@@ -25,6 +29,7 @@ class StoredTable:
         return len(next(iter(self.columns.values())))
 
     def row(self, place: int) -> dict[str, Any]:
+        """One row, by the names of its columns."""
         return {name: cells[place] for name, cells in self.columns.items()}
 
     def where(self, column: str, value: str) -> "StoredTable":
@@ -36,14 +41,18 @@ class StoredTable:
 
 @dataclass(frozen=True)
 class StoredRanking:
+    """One objective's ranking, with the designs of its leaders."""
+
     facts: dict[str, Any]  # the objective's entry in run.json
     table: StoredTable  # the CSV's columns, and the range of each true saving
-    base: StoredDesign
+    base: StoredDesign | None  # None if the objective puts no price on links
     designs: dict[int, StoredDesign]  # by place in the table
 
 
 @dataclass(frozen=True)
 class StoredResults:
+    """A whole folder, in the newest format."""
+
     run: dict[str, Any]
     network: dict[str, Any]
     rankings: dict[str, StoredRanking]
@@ -54,9 +63,18 @@ class StoredResults:
 
     @property
     def candidate_count(self) -> int:
+        """How many candidates each ranking has."""
         return len(next(iter(self.rankings.values())).table)
 
+    @property
+    def bridges(self) -> list[bool]:
+        """For each existing span, whether it has no way round."""
+        table = self.extras.get("unprotected")
+        listed = set(zip(table.columns["a"], table.columns["b"], strict=True)) if table else set()
+        return [(span["a"], span["b"]) in listed for span in self.network["spans"]]
+
     def robustness_tables(self) -> dict[str, StoredTable]:
+        """robustness.csv, by objective."""
         table = self.extras.get("robustness")
         return {name: table.where("objective", name) for name in self.rankings} if table else {}
 
@@ -72,13 +90,14 @@ def read_results(folder: Path) -> StoredResults:
     run = _read_run(folder)
     with reading(folder / "network.json"):
         network = read_json(folder / "network.json")
+        network = network_from_format_1(network) if run["format_version"] == 1 else network
         nodes = network["nodes"]
         if len(network["coordinates"]) != len(nodes):
             raise ValueError("its nodes and coordinates differ in number")
         if not {span[end] for span in network["spans"] for end in "ab"} <= set(nodes):
             raise ValueError("a span ends at an unknown node")
     with reading(folder / "run.json"):
-        rankings = {name: _read_ranking(folder, name, facts, network) for name, facts in run["objectives"].items()}
+        rankings = {name: _read_ranking(folder, name, run, network) for name in run["objectives"]}
         if {len(ranking.table) for ranking in rankings.values()} != {run["candidates"]}:
             raise ValueError("a ranking does not have its number of candidates")
         tables = {name: _read_table(inside(folder, name), title, nodes) for name, title in run["tables"].items()}
@@ -101,7 +120,7 @@ def _read_run(folder: Path) -> dict[str, Any]:
                 f"{path} has format {run['format_version']}, and this spanrank reads only up to format "
                 f"{FORMAT_VERSION}. Upgrade spanrank."
             )
-    return run
+        return run_from_format_1(run) if run["format_version"] == 1 else run
 
 
 def _read_table(path: Path, title: str, nodes: list[str]) -> StoredTable:
@@ -110,20 +129,20 @@ def _read_table(path: Path, title: str, nodes: list[str]) -> StoredTable:
     return StoredTable(path.stem, title, {name: [row[at] for row in rows] for at, name in enumerate(header)})
 
 
-def _read_ranking(folder: Path, name: str, facts: dict[str, Any], network: dict[str, Any]) -> StoredRanking:
+def _read_ranking(folder: Path, name: str, run: dict[str, Any], network: dict[str, Any]) -> StoredRanking:
     path = inside(folder, f"ranking_{name}.csv")
     table = _read_table(path, f"Ranking by {name}", network["nodes"])
-    base = read_design(inside(folder, f"designs/{name}/base.json"), network, facts["prices"], facts["base"])
+    facts = run["objectives"][name]
+    reader = DesignReader(network, Objective(**facts["prices"]), run["format_version"])
+    designed = reader.objective.prices_links and facts["base"]["spare"] is not None
+    base = reader.read(inside(folder, f"designs/{name}/base.json"), facts["base"]) if designed else None
     least, most, decimals = facts["base"]["lower_bound"], facts["base"]["total"], facts["decimals"] or None
     with reading(path):
         columns = {column: table.columns[column] for column in RANKING_COLUMNS}
         if not len(table) or any(None in columns[column] for column in ("a", "b", "length", "status")):
             raise ValueError("candidates are missing")
-        saved = [place for place, design in enumerate(columns["design"]) if design][:MOST_DESIGNS]
-        designs = {
-            place: read_design(inside(folder, columns["design"][place]), network, facts["prices"], table.row(place))
-            for place in saved
-        }
+        saved = [place for place, design in enumerate(columns["design"]) if design and designed][:MOST_DESIGNS]
+        designs = {place: reader.read(inside(folder, columns["design"][place]), table.row(place)) for place in saved}
     ranges = {
         "saving_at_least": [None if total is None else round(least - total, decimals) for total in columns["total"]],
         "saving_at_most": [
@@ -154,6 +173,8 @@ def _method_ranks(
                     own[name, method, a, b] = total
         ranks: dict[str, dict[str, list[int | None]]] = {name: {} for name in rankings}
         for (name, method), all_totals in totals.items():
+            if rankings[name].facts["exact"]:
+                continue
             all_totals.sort()
             found = [own.get((name, method, *pair)) for pair in proven[name]]
             ranks[name][method] = [None if total is None else bisect_left(all_totals, total) + 1 for total in found]

@@ -4,51 +4,62 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from spanrank.network.model import Network
+from spanrank.reports.store.migration import design_from_format_1
 from spanrank.reports.store.stored_files import read_json, reading
+from spanrank.schemes.pricing import Objective
 
 
 class StoredDesign(NamedTuple):
-    """Lists run over the spans in the order of network.json, the candidate last."""
+    """A design's file in format 2. Its spans are in the order of network.json, the candidate last."""
 
-    working: list[int]
-    spare: list[int]
-    protected: list[bool]
-    routes: list[list[list[int]]]  # each route is its links, then its spans
+    spans: list[dict[str, Any]]
+    failures: list[dict[str, Any]]
+    carried: list[dict[str, Any]]
     shortened: list[dict[str, Any]]
-    # The total by the objective, less any build cost. Installed links go to working first.
+    # The price of the links by the objective. Installed links go to working first.
     working_total: float
     spare_total: float
 
+    def column(self, key: str) -> list[Any]:
+        """One fact about every span."""
+        return [span[key] for span in self.spans]
 
-def read_design(path: Path, network: dict[str, Any], prices: dict[str, Any], row: dict[str, Any]) -> StoredDesign:
-    link, per_length, in_money = prices["link"], prices["link_per_length"], prices["in_money"]
-    expected = row["working"], row["spare"], row["total"] - (row.get("build_cost") or 0)
-    ends = [(span["a"], span["b"]) for span in network["spans"]] + ([(row["a"], row["b"])] if "a" in row else [])
-    with reading(path):
-        document = read_json(path)
-        spans = document["spans"]
 
-        def priced(links: list[int]) -> float:
-            return math.fsum(
-                (link + per_length * span["length"]) * max(count - in_money * span.get("installed", 0), 0)
-                for span, count in zip(spans, links, strict=True)
-            )
+class DesignReader(NamedTuple):
+    """Reads the designs of one ranking."""
 
-        working, spare = [span["working"] for span in spans], [span["spare"] for span in spans]
-        working_total, total = priced(working), priced([span["working"] + span["spare"] for span in spans])
-        if (
-            [(span["a"], span["b"]) for span in spans] != ends
-            or (sum(working), sum(spare)) != expected[:2]
-            # The total and the build cost are each rounded to two decimals or more.
-            or not math.isclose(total, expected[2], abs_tol=0.011 + 1e-12 * row["total"])
-        ):
-            raise ValueError("it does not agree with the ranking, so one of the two was changed")
-        return StoredDesign(
-            working,
-            spare,
-            [span["protected"] for span in spans],
-            [[[route["links"], *route["spans"]] for route in span["restoration"]] for span in spans],
-            document["shortened"],
-            working_total,
-            total - working_total,
-        )
+    network: dict[str, Any]
+    objective: Objective
+    format_version: int
+
+    def read(self, path: Path, row: dict[str, Any]) -> StoredDesign:
+        """`row` is the candidate's row of the ranking, or the base network's figures."""
+        ends = [(span["a"], span["b"]) for span in [*self.network["spans"], *[row] * ("a" in row)]]
+        for_links = row["total"] - (row.get("build_cost") or 0) - (row.get("outage_cost") or 0)
+        with reading(path):
+            document = read_json(path)
+            if self.format_version == 1:
+                document = design_from_format_1(document)
+            spans = document["spans"]
+            working, spare = (np.array([span[kind] for span in spans], np.int64) for kind in ("working", "spare"))
+            pricing = self.objective.pricing(_priced_part(spans))
+            working_total, total = pricing.total(working), pricing.total(working + spare)
+            if (
+                [(span["a"], span["b"]) for span in spans] != ends
+                or (working.sum(), spare.sum()) != (row["working"], row["spare"])
+                # The total and the two costs are each rounded to two decimals or more.
+                or not math.isclose(total, for_links, abs_tol=0.016 + 1e-12 * row["total"])
+            ):
+                raise ValueError("it does not agree with the ranking, so one of the two was changed")
+            parts = (document[key] for key in ("failures", "carried", "shortened"))
+            return StoredDesign(spans, *parts, working_total, total - working_total)
+
+
+def _priced_part(spans: list[dict[str, Any]]) -> Network:
+    """A network with only what prices depend on."""
+    lengths = np.array([span["length"] for span in spans], float)
+    installed = np.array([span.get("installed", 0) for span in spans], np.int64)
+    return Network((), np.empty((0, 2)), False, np.zeros((len(spans), 2), np.int64), lengths, installed=installed)

@@ -1,51 +1,58 @@
 """What a study took for granted, in words. The report and the workbook both list it."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from spanrank.reports.store.stored import StoredResults
+from spanrank.reports.text.glossary import recovery
+from spanrank.wording import counted, joined
+
+Entries = Iterator[tuple[str, str]]
 
 OBJECTIVES = {
     "links": "The number of working and spare links. Building counts as free.",
     "distance": "Each span's length times its working and spare links, summed. Building counts as free.",
     "cost": "The price of every link beyond those installed, plus the cost of building the new span.",
+    "outage": "The demand that cuts cut off altogether, in demand-hours a year. It is the same under every scheme.",
+}
+FAILURES = {
+    "spans": "the cut of one span",
+    "risks": "the loss of a shared-risk group",
+    "nodes": "the failure of a node",
+    "pairs": "two cuts at once",
+}
+SPLITS = {
+    "route": "Where shortest routes tie, a demand is split equally over them.",
+    "hop": "Where shortest routes tie, each node splits the traffic equally over its next spans (ECMP).",
 }
 
 
 def extent(results: StoredResults) -> str:
-    network = results.network
-    counts = {
-        "node": len(network["nodes"]),
-        "span": len(network["spans"]),
-        "demand": len(network["demands"]),
-        "candidate": results.candidate_count,
-    }
-    return ", ".join(f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items())
+    """The size of the study, in one line."""
+    counts = {noun: len(results.network[f"{noun}s"]) for noun in ("node", "span", "demand")}
+    return ", ".join(counted(count, noun) for noun, count in (counts | {"candidate": results.candidate_count}).items())
 
 
 def assumptions(results: StoredResults) -> list[tuple[str, str]]:
-    config, network = results.run["config"], results.network
+    """Each topic with what was assumed of it."""
+    config, designed = results.run["config"], any(ranking.base for ranking in results.rankings.values())
     entries = [
-        ("Working links", _working(network)),
-        (
-            "Spare links",
-            "When any one span is cut, all its working links are rerouted between its two ends, on routes "
-            f"of at most {config['hop_limit']} spans. An existing span whose shortest way round is longer "
-            "may use that many; one with no way round is left unprotected in every design. Node failures "
-            "and double cuts are not covered.",
-        ),
-        (
-            "Today",
-            "The existing spans with the best design known for them, not the spare that is in the ground. "
-            "Savings are measured from this.",
-        ),
-        ("Candidates", _candidates(config["candidates"])),
-        ("Lengths", "In kilometres." if network["geographic"] else "In the unit of the input."),
+        *(_capacity(results) if designed else ()),
+        *_risk_groups(results),
+        ("Candidates", _candidates(config["candidates"], results.network)),
+        ("Lengths", "In kilometres." if results.network["geographic"] else "In the unit of the input."),
         *((f"By {name}", OBJECTIVES[name]) for name in results.rankings),
+        *_prices(config["costs"]),
     ]
-    if any(config["costs"].values()):
-        entries.append(("Prices", _prices(config["costs"])))
+    if any(ranking.facts["prices"]["outage"] for ranking in results.rankings.values()):
+        entries += _outage(config["availability"])
     if config["scenarios"]:
-        entries.append(("Scenarios", "; ".join(_scenario(*entry) for entry in config["scenarios"].items()) + "."))
+        scopes = {name: scenario["scope"] for name, scenario in results.run["scenarios"].items()}
+        for name, scenario in config["scenarios"].items():
+            own = scopes[name] * (scopes[name] != results.run["scope"])
+            entries.append((f"Scenario {name}", f"{_scenario(scenario)} {own}".strip()))
+    if all(ranking.facts["exact"] for ranking in results.rankings.values()):
+        return [*entries, ("Proof", "Every candidate's total is worked out exactly, with no search.")]
     return [*entries, ("Methods", _methods(config)), ("Proof", _proof(config["prove"]))]
 
 
@@ -53,37 +60,112 @@ def _figure(value: float) -> str:
     return f"{value:,.15g}"
 
 
-def _working(network: dict[str, Any]) -> str:
-    if not network["demands"]:
-        return "As given for each span. There are no demands to reroute, so a new span can only save spare."
-    return (
-        "Each demand takes its shortest route by length, split equally over routes that tie. One link "
-        f"carries {_figure(network['demand_unit'])} of demand, and each span's load is rounded up."
+def _capacity(results: StoredResults) -> Entries:
+    rules, network = results.run["rules"], results.network
+    yield "Scheme", recovery(rules)
+    covered = joined((FAILURES[kind] for kind in rules["failures"]), "or")
+    others = [text for kind, text in FAILURES.items() if kind not in rules["failures"]]
+    left_out = f" It is not designed for {joined(others, 'or')}." if others else ""
+    yield "Failures", f"The network survives {covered}, one failure at a time.{left_out}"
+    yield "Routing", _routing(results.run["config"]["routing"]["metric"], rules, network)
+    normal, failure = (f"{100 * rules[f'{when}_utilisation']:g}%" for when in ("normal", "failure"))
+    if network["demands"]:
+        fill = f"be filled to {normal}" + f" in normal running and to {failure} in a failure" * (normal != failure)
+        yield (
+            "Links",
+            f"One link carries {_figure(network['demand_unit'])} of demand, and may {fill}. Each span's need is "
+            "rounded up to whole links.",
+        )
+    if rules["rescue"]:
+        yield "Rescue", "A new span that gives cut-off traffic a way round must carry it, and its total counts that."
+    else:
+        yield (
+            "Rescue",
+            "Traffic that a failure leaves no way round in today's network is left out of that failure for every "
+            "candidate, so that totals compare like with like. 'rescue: true' makes a new span carry what it can save.",
+        )
+    yield (
+        "Today",
+        "The existing spans with the best design known for them, not the spare that is in the ground. Savings are "
+        "measured from this.",
     )
 
 
-def _candidates(rules: dict[str, Any]) -> str:
+def _routing(metric: str, rules: dict[str, Any], network: dict[str, Any]) -> str:
+    if not network["demands"]:
+        return "Working links are as given. There are no demands to reroute, so a new span can only save spare."
+    by = metric if metric in ("length", "hops") else f"the spans' column '{metric}'"
+    flow = (
+        "Each demand flows one way, and a span's load is that of its busier direction."
+        if network["directed"]
+        else "Each demand flows both ways."
+    )
+    return " ".join(
+        filter(None, (f"Routes are shortest by {by}.", recovery(rules, "ties", SPLITS[rules["split"]]), flow))
+    )
+
+
+def _risk_groups(results: StoredResults) -> Entries:
+    if "risks" in results.run["rules"]["failures"]:
+        yield (
+            "Risk groups",
+            f"{counted(len(results.network['risks']), 'group')} of spans that go down together. A listed candidate "
+            "joins those that its list or its surveyed course gives it. A generated candidate joins none: it is taken "
+            "to be built apart from every existing span.",
+        )
+
+
+def _candidates(rules: dict[str, Any], network: dict[str, Any]) -> str:
     listed = rules["list"] is not None
     which = "from the study's list" if listed else "between any two nodes that have coordinates and no span"
-    limit = f", no longer than {_figure(rules['max_length'])}" if rules["max_length"] else ""
+    which += ", junctions aside" * bool(network["junctions"] and not listed)
+    limit = (
+        f", no longer than {_figure(rules['max_length'])}{' km' * network['geographic']}" if rules["max_length"] else ""
+    )
+    given = " as listed or surveyed, or else" if network["candidate_courses"] else " as listed, or else" * listed
     return (
-        f"One new span at a time, {which}{limit}. Its length is{' as listed, or else' * listed} "
-        f"{rules['route_factor']:.4g} times the straight line."
+        f"One new span at a time, {which}{limit}. Its length is{given} {rules['route_factor']:.4g} times the "
+        "straight line."
     )
 
 
-def _prices(costs: dict[str, float]) -> str:
+def _prices(costs: dict[str, Any]) -> Entries:
     price = {name: _figure(value) for name, value in costs.items() if value is not None}
-    return (
-        f"A link costs {price['link']} plus {price['link_per_length']} per unit of length. A new span "
-        f"costs {price['build']} plus {price['build_per_length']} per unit of length to build, unless it "
-        "has its own quote."
+    if any(value for name, value in costs.items() if name not in ("outage", "years")):
+        yield (
+            "Prices",
+            f"A link costs {price['link']} plus {price['link_per_length']} per unit of length. A new span costs "
+            f"{price['build']} plus {price['build_per_length']} per unit of length to build, unless it has its own "
+            "quote.",
+        )
+    if costs["outage"]:
+        years = "one year" if costs["years"] == 1 else f"{price['years']} years"
+        yield (
+            "Price of outage",
+            f"By cost, a demand-hour of outage costs {price['outage']}, over {years}, undiscounted.",
+        )
+
+
+def _outage(rates: dict[str, float]) -> Entries:
+    yield (
+        "Failure rates",
+        f"Cuts a year for each 1,000 km: {_figure(rates['cuts_per_1000km'])}. Hours to repair one: "
+        f"{_figure(rates['repair_hours'])}. Each span, and each risk group that has a length, is cut independently, "
+        "and up to two cuts at once are counted.",
+    )
+    yield (
+        "Outage is a floor",
+        "It counts only demand that has no way through at all. Failures of equipment, power and whole nodes come on "
+        "top, and so does traffic that is still connected but that the scheme does not recover.",
     )
 
 
-def _scenario(name: str, scenario: dict[str, Any]) -> str:
-    source = "the study's" if scenario["demands"] is None else "its own"
-    return f"{name}: {source} demands times {_figure(scenario['growth'])}"
+def _scenario(scenario: dict[str, Any]) -> str:
+    source = "The study's" if scenario["demands"] is None else "Its own"
+    period = f", taking {scenario['periods']['take']}," if scenario["periods"] else ""
+    own = [key for key in ("routing", "utilisation") if scenario[key]]
+    settings = "".join(f" Its {key}: {', '.join(f'{k} {v}' for k, v in scenario[key].items())}." for key in own)
+    return f"{source} demands{period} times {_figure(scenario['growth'])}.{settings}"
 
 
 def _methods(config: dict[str, Any]) -> str:
@@ -95,7 +177,8 @@ def _methods(config: dict[str, Any]) -> str:
 def _proof(prove: dict[str, Any]) -> str:
     if not prove["top"]:
         return "Turned off."
+    places = "first place" if prove["top"] == 1 else f"the first {prove['top']:,} places"
     return (
-        f"Asked for the first {prove['top']} place(s), within {100 * prove['gap']:g}% of the total. Two "
-        "candidates that are closer than that may belong the other way round."
+        f"Asked for {places}, within {100 * prove['gap']:g}% of the total. Two candidates that are closer than that "
+        "may belong the other way round."
     )
