@@ -1,7 +1,9 @@
 """Studies from Python, with pandas DataFrames back."""
 
+import contextlib
 import os
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -51,7 +53,8 @@ def run(
     else:
         study = load_study(Path(config))
     options = RunOptions(jobs, scheduler, fresh, plan, quiet=not progress)
-    findings = run_study(study, None if out is None else Path(out), options)
+    with _own_solver_threads():
+        findings = run_study(study, None if out is None else Path(out), options)
     tables = [*findings.comparisons, *findings.extras_and_plan]
     return Results(
         rankings=_rankings(findings.sweep),
@@ -79,6 +82,21 @@ def rank(
     needs `hop_limit`.
     """
     return run({"network": graph, "demands": demands, "hop_limit": hop_limit, **settings}, out=out, jobs=jobs)
+
+
+@contextlib.contextmanager
+def _own_solver_threads() -> Iterator[None]:
+    """HiGHS keeps one pool of threads, and refuses a solve that asks for another size than the last."""
+
+    def reset() -> None:
+        if highspy := sys.modules.get("highspy"):
+            highspy.Highs.resetGlobalScheduler(True)
+
+    reset()
+    try:
+        yield
+    finally:
+        reset()
 
 
 def _rankings(sweep: Sweep) -> dict[str, pd.DataFrame]:

@@ -104,6 +104,7 @@ class Sweep:
     candidates: Candidates
     working: Floats  # links in all
     rankings: dict[str, Ranking]
+    benchmark_fault: str | None = None
 
     def names(self, position: int) -> tuple[str, str]:
         """The ends of a candidate; empty for the base network."""

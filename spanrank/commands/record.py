@@ -87,6 +87,8 @@ def _sweep_warnings(sweep: Sweep) -> Iterator[str]:
             f"{counted(len(failed), 'candidate')} failed, such as {label(min(failed))} ({failed[min(failed)]}). "
             "The ranking's column 'reason' explains each, and the same command tries them again."
         )
+    if sweep.benchmark_fault:
+        yield f"The benchmark failed ({sweep.benchmark_fault}). Its tables lack those rows; the ranking stands."
     for name, ranking in sweep.rankings.items():
         if ranking.proof.stopped:
             yield f"The proof by {name} reached prove.time_limit, so another run may give other figures."

@@ -96,7 +96,7 @@ def _checked(study: Study, options: RunOptions) -> tuple[Scheme, dict[str, Schem
     if any(objective.prices_links for objective in rules.objectives):
         study.warnings.extend(scheme.warnings())
     if any(objective.outage for objective in rules.objectives):
-        from spanrank.schemes.outage.events import outage_warnings
+        from spanrank.schemes.outage.totals import outage_warnings
 
         study.warnings.extend(outage_warnings(study.network, rules.availability, study.origin))
     if not options.quiet:

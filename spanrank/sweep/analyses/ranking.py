@@ -42,8 +42,7 @@ def rank_candidates(
     stopped = {
         score: prove(runner, scheme, score, rules.proof, _first_choices(score)) for score in searched if rules.proof.top
     }
-    if rules.benchmark_top is not None:
-        _benchmark(runner, scheme, searched, rules.benchmark_top, settings)
+    fault = None if rules.benchmark_top is None else _benchmark(runner, scheme, searched, rules.benchmark_top, settings)
     runner.progress.stage("Saving the leaders' designs", None)
     replays, rankings = Replays(scheme) if with_designs else None, {}
     for score in scores:
@@ -51,7 +50,7 @@ def rank_candidates(
             if score in stopped:
                 stopped[score] = prove(runner, scheme, score, rules.proof, [])
         rankings[score.objective.name] = ranking
-    return Sweep(scheme.network, scheme.rules, candidates, np.fmax.reduce([s.working for s in scores]), rankings)
+    return Sweep(scheme.network, scheme.rules, candidates, np.fmax.reduce([s.working for s in scores]), rankings, fault)
 
 
 def is_exact(scheme: Scheme, objective: Objective) -> bool:
@@ -93,14 +92,20 @@ def first_choice(totals: Floats, by_name: Ints) -> int:
     return int(np.lexsort((by_name, totals))[0])
 
 
-def _benchmark(runner: Runner, scheme: Scheme, scores: list[Scores], top: int, settings: MethodSettings) -> None:
+def _benchmark(runner: Runner, scheme: Scheme, scores: list[Scores], top: int, settings: MethodSettings) -> str | None:
+    """Solve the leaders by the plain integer program. Returns why not, if that fails: it is only a comparison."""
+    faults = []
     for score in scores:
         objective = score.objective
         leaders = [at for at in score.standing().order[:top].tolist() if score.restorable[at]]
         step = Step("ip", objective, settings, True)
         runner.progress.stage(f"Benchmarking by {objective.name} with {settings.solver}", len(leaders) + 1)
         for task, _, result in runner.results(scheme, [score.task(at, step) for at in (BASE, *leaders)]):
-            score.record(task.position, step, result)
+            if "error" in result.facts:
+                faults.append(result.facts["error"])
+            else:
+                score.record(task.position, step, result)
+    return min(faults, default=None)
 
 
 def _ranking(

@@ -29,7 +29,7 @@ def forget(digest: str) -> None:
     """Drop a base network, and stop a solve that is still running for it."""
     _contexts.pop(digest, None)
     if _evaluators.pop(digest, None) and _turn.locked():
-        from spanrank.schemes.span.exact.flow_model import end_solvers
+        from spanrank.schemes.pulp_solvers import end_solvers
 
         end_solvers()
 
