@@ -21,7 +21,7 @@ def counted(count: int, noun: str, *verbs: str) -> str:
     >>> counted(1, "span", "has", "have"), counted(1200, "link")
     ('1 span has', '1,200 links')
     """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}" + (f" {verbs[count != 1]}" if verbs else "")
+    return f"{count:,} {noun}{'' if count == 1 else 's'}" + (f" {verbs[int(count != 1)]}" if verbs else "")
 
 
 def joined(items: Iterable[str], last: str = "and") -> str:
