@@ -13,6 +13,7 @@ from spanrank.terminal import say
 
 
 def report(results: Path) -> None:
+    """Write the three handouts of the folder `results` anew."""
     # Opening a folder creates it and its lock, so look first. One that a stopped run left half moved in
     # only makes sense once it is opened.
     if not (results / ".ready").is_dir():

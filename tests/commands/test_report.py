@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
@@ -34,7 +35,18 @@ def test_it_rebuilds_what_the_run_wrote_and_leaves_the_rest(folder):
     after = contents(folder)
     # A workbook holds the time at which it was made.
     assert after.pop("ranking.xlsx")[:2] == before.pop("ranking.xlsx")[:2] == b"PK"
+    assert after.pop(".digests") and before.pop(".digests")
     assert after == before
+
+
+def test_a_workbook_with_a_planners_own_sheet_is_kept(folder):
+    book = openpyxl.load_workbook(folder / "ranking.xlsx")
+    book.create_sheet("Mine")
+    book.save(folder / "ranking.xlsx")
+    assert "ranking.xlsx as ranking-edited.xlsx" in report(folder).stderr
+    assert "edited" not in report(folder).stderr
+    has_it = {path.name: "Mine" in openpyxl.load_workbook(path).sheetnames for path in folder.glob("*.xlsx")}
+    assert has_it == {"ranking.xlsx": False, "ranking-edited.xlsx": True}
 
 
 def test_it_loads_no_heavy_library_and_nothing_that_ranks(folder):

@@ -1,16 +1,22 @@
 """A results folder: one run at a time, and new files that replace the old ones all together."""
 
 import contextlib
+import json
 import os
 import shutil
+import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import filelock
 
 from spanrank.errors import InputError, RunError
+from spanrank.reports.store.edits import DIGESTS, Originals, digest, set_aside
+from spanrank.reports.store.ownership import record_owner
+from spanrank.terminal import warn
+from spanrank.wording import counted, some
 
-# Lists the files that spanrank wrote. No other file is ever replaced or removed.
+# Lists the files that spanrank wrote. No other file is ever replaced or removed, and nor is one that was edited.
 MANIFEST = "spanrank-files.txt"
 _RESERVED = ("network.json", "run.json", "evaluations.csv", "report.html", "plan.csv")
 
@@ -18,28 +24,25 @@ _RESERVED = ("network.json", "run.json", "evaluations.csv", "report.html", "plan
 class ResultsFolder:
     """Use in a `with` block, which holds the folder's lock. The system frees it if the process dies."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, study_file: Path | None = None) -> None:
+        self.path, self._study_file = path, study_file
         self._staging, self._ready = path / ".staging", path / ".ready"
         self._lock = filelock.FileLock(path / ".lock", blocking=False)
 
     def __enter__(self) -> "ResultsFolder":
         try:
             self.path.mkdir(parents=True, exist_ok=True)
-            self._lock.acquire()
-        except filelock.Timeout:
-            raise InputError(
-                f"{self.path} is in use by another spanrank run. Wait for it, or choose another folder with --out."
-            ) from None
-        except OSError as error:
-            raise InputError(
-                f"{self.path}: cannot write there ({error.strerror}). Choose a folder with --out."
-            ) from None
-        try:
+            self._acquire()
             self._move_in()
             self._refuse_foreign(_RESERVED)
-        except BaseException:
+            if self._study_file and self._study_file.is_file():
+                record_owner(self.path, self._study_file)
+        except BaseException as error:
             self._lock.release()
+            if isinstance(error, OSError):
+                raise InputError(
+                    f"{self.path}: cannot write there ({error.strerror}). Choose a folder with --out."
+                ) from None
             raise
         return self
 
@@ -54,11 +57,14 @@ class ResultsFolder:
             self._staging.mkdir()
             yield self._staging
             written = [path for path in self._staging.rglob("*") if path.is_file()]
-            names = {path.relative_to(self._staging).as_posix() for path in written}
+            names = {path.relative_to(self._staging).as_posix(): digest(path) for path in written}
             self._refuse_foreign(names)
-            names |= _listed(self.path) if keep_others else set()
+            if keep_others:
+                originals = Originals(self.path / MANIFEST)
+                names |= {name: originals.digest(name) for name in _listed(self.path) - set(names)}
+            (self._staging / DIGESTS).write_text(json.dumps(names, indent=0, sort_keys=True), "utf-8")
             (self._staging / MANIFEST).write_text("".join(f"{name}\n" for name in sorted(names)), "utf-8")
-            for path in (*written, self._staging / MANIFEST):
+            for path in (*written, self._staging / DIGESTS, self._staging / MANIFEST):
                 with path.open("rb+") as file:
                     os.fsync(file.fileno())
             # From this rename on the new results count: whoever opens the folder next finishes moving them.
@@ -72,26 +78,57 @@ class ResultsFolder:
             shutil.rmtree(self._staging, ignore_errors=True)
             self._move_in()
 
+    def _acquire(self) -> None:
+        if _locks(self._lock):
+            return
+        # Some file systems refuse every lock, which looks the same. A file that no other run knows tells which.
+        handle, probe = tempfile.mkstemp(prefix=".lock-", dir=self.path)
+        os.close(handle)
+        can_lock = _locks(trial := filelock.FileLock(probe, blocking=False))
+        trial.release()
+        Path(probe).unlink(missing_ok=True)
+        if can_lock:
+            raise InputError(
+                f"{self.path} is in use by another spanrank run. Wait for it, or choose another folder with --out."
+            )
+        warn([f"{self.path} cannot be locked on this file system. Start no other run there until this one ends."])
+
     def _move_in(self) -> None:
+        kept: list[str] = []
         try:
             if (self._ready / MANIFEST).exists():
-                names = _listed(self._ready)
-                for name in sorted(names):
+                names, earlier, originals = _listed(self._ready), _listed(self.path), Originals(self.path / MANIFEST)
+                for name in sorted(names | earlier):
+                    new, old = self._ready / name, self.path / name
+                    if name in names and not new.exists():
+                        continue
+                    if name in earlier and originals.is_edited(name):
+                        kept.append(f"{name} as {set_aside(old).name}")
+                    if name in names:
+                        old.parent.mkdir(parents=True, exist_ok=True)
+                        new.replace(old)
+                    else:
+                        self._remove(name)
+                for name in (DIGESTS, MANIFEST):
                     if (self._ready / name).exists():
-                        (self.path / name).parent.mkdir(parents=True, exist_ok=True)
                         (self._ready / name).replace(self.path / name)
-                for name in _listed(self.path) - names:
-                    (self.path / name).unlink(missing_ok=True)
-                    for parent in Path(name).parents[:-1]:
-                        with contextlib.suppress(OSError):
-                            (self.path / parent).rmdir()
-                (self._ready / MANIFEST).replace(self.path / MANIFEST)
             shutil.rmtree(self._ready, ignore_errors=True)
         except OSError as error:
+            stuck = next((name for name in (error.filename, error.filename2) if name and ".ready" not in str(name)), "")
             raise RunError(
-                f"{error.filename2 or error.filename}: cannot be replaced ({error.strerror}). Close it in any "
-                "other program and give the same command again."
+                f"{stuck or self.path}: cannot be replaced ({error.strerror}). Until it is, {self.path} mixes new "
+                "results with old ones, so do not use them. Close the file in any other program and give the same "
+                "command again, which finishes the move. Nothing is lost."
             ) from None
+        finally:
+            if kept:
+                warn([f"{counted(len(kept), 'edited file', 'is', 'are')} kept in {self.path}: {some(kept)}."])
+
+    def _remove(self, name: str) -> None:
+        (self.path / name).unlink(missing_ok=True)
+        for parent in Path(name).parents[:-1]:
+            with contextlib.suppress(OSError):
+                (self.path / parent).rmdir()
 
     def _refuse_foreign(self, names: Iterable[str]) -> None:
         for name in sorted(set(names) - _listed(self.path)):
@@ -100,6 +137,16 @@ class ResultsFolder:
                     f"{self.path / name} was not written by spanrank, and the results would replace it. "
                     "Move it, or choose another folder with --out."
                 )
+
+
+def _locks(lock: filelock.BaseFileLock) -> bool:
+    try:
+        lock.acquire()
+    except PermissionError:
+        raise
+    except (OSError, NotImplementedError):
+        return False
+    return True
 
 
 def _listed(folder: Path) -> set[str]:
