@@ -18,7 +18,7 @@ from spanrank.readers.gis.meetings import TOUCHING
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, shown, some
 
-_LOOSE_ENDS_SHOWN = 10
+_LOOSE_ENDS_SHOWN = 5
 
 
 def report_pieces(runs: Sequence[Sequence[Piece]], sites: Sequence[Node], place: str, reading: Reading) -> None:
@@ -64,17 +64,19 @@ def report_pieces(runs: Sequence[Sequence[Piece]], sites: Sequence[Node], place:
 def report_junctions(branches: Mapping[Node, int], sites: Sequence[Node], place: str, reading: Reading) -> None:
     """Warn of the nodes that the lines added, each given with its number of spans. One span makes a loose end."""
     placed = [site for site in sites if site.point]
+    if branches and not placed:
+        raise InputError(f"{place}: no node has a position, so the lines cannot find their ends. Give the positions.")
     points = np.array([site.point for site in placed])
-    junctions, loose = [], []
+    junctions, loose, widest = [], [], 0.0
     for node, spans in branches.items():
         point = node.point or (0, 0)
         where = position_text(point)
+        gaps = km_between(points, point)
+        gap, site = float(gaps.min()), placed[gaps.argmin()].name
         if spans > 1:
-            junctions.append(f"{shown(node.name)} at {where}")
-        elif placed:
-            gaps = km_between(points, point)
-            gap, site = float(gaps.min()), placed[gaps.argmin()].name
-            snap = snap_for(gap)
+            junctions.append(f"{shown(node.name)} ({where}; {gap:,.2f} km from {shown(site)})")
+        else:
+            snap, widest = snap_for(gap), max(widest, gap)
             loose.append(
                 f"{node.place}: an end at {where} is loose, so the line leads nowhere ({shown(node.name)}). The "
                 f"nearest site is {shown(site)}, {gap:,.2f} km away: input.snap: {snap:g} would join it."
@@ -83,10 +85,15 @@ def report_junctions(branches: Mapping[Node, int], sites: Sequence[Node], place:
     for text in loose[:_LOOSE_ENDS_SHOWN]:
         reading.warn(text)
     if len(loose) > _LOOSE_ENDS_SHOWN:
-        reading.warn(f"{place}: there are {len(loose):,} loose ends in all. spanrank check --layer FILE maps them.")
+        reading.warn(
+            f"{place}: there are {len(loose):,} loose ends, and input.snap: {snap_for(widest):g} would join them all. "
+            "spanrank check lists the rest, and maps them with --layer FILE."
+        )
+    for text in loose[_LOOSE_ENDS_SHOWN:]:
+        reading.note(text)
     if junctions and reading.options.junctions:
         reading.warn(
-            f"{place}: lines meet away from any site, at {counted(len(junctions), 'junction')} ({some(junctions, 3)}). "
+            f"{place}: lines meet away from any site, at {counted(len(junctions), 'junction')}: {some(junctions, 3)}. "
             "A junction has no demand and no generated candidates, unless input.junctions is false."
         )
 

@@ -32,8 +32,8 @@ def draft_from_records(nodes: list[Record], spans: list[Record], place: str, rea
     sites, ids = read_nodes(nodes, {end for span in live for end in _ends(span)}, place, reading)
     points = {site.name: site.point for site in sites}
     links, routes, stray = [], [], []
-    for record in spans:
-        at, state = record_place(place, "span", record), _state(record, reading)
+    for number, record in enumerate(spans, 1):
+        at, state = record_place(place, "span", number, record), _state(record, reading)
         if is_left_out(state, reading.options):
             stray.append(f"{shown(record.get('name') or record.get('id'))} ({state})")
             continue

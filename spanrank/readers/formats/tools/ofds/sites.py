@@ -18,9 +18,9 @@ Record = Mapping[str, Any]
 _JUNCTIONS = ("fork", "joint", "junction", "splice", "branch", "chamber", "manhole", "handhole", "pole")
 
 
-def record_place(place: str, noun: str, record: Record) -> str:
+def record_place(place: str, noun: str, number: int, record: Record) -> str:
     """A node or span as messages name it."""
-    return f"{place}, {noun} {shown(record.get('name') or record.get('id'))}"
+    return f"{place}, {noun} {number} {shown(record.get('name') or record.get('id'))}"
 
 
 def codes(record: Record, key: str) -> list[str]:
@@ -41,8 +41,8 @@ def read_nodes(
     nodes = [node for node in nodes if node not in unused]
     ids = NodeIds([node_id(n.get("id")) for n in nodes], [node_id(n.get("name")) for n in nodes], place, reading)
     sites = []
-    for node, name in zip(nodes, ids.names, strict=True):
-        at = record_place(place, "node", node)
+    for number, (node, name) in enumerate(zip(nodes, ids.names, strict=True), 1):
+        at = record_place(place, "node", number, node)
         where = _position(member(node, "location", "coordinates"), at, reading)
         sites.append(Node(at, name, where, junction=_is_junction(node)))
     if reading.options.junctions and (forks := [shown(site.name) for site in sites if site.junction]):
