@@ -1,11 +1,12 @@
 """Every scheme, by the name that a config gives it."""
 
-from spanrank.schemes import span
+from spanrank.schemes import reroute, span
 from spanrank.schemes.rules import Traits
 
 SCHEMES: dict[str, Traits] = {
     traits.name: traits
     for traits in (
         span.TRAITS,
+        reroute.TRAITS,
     )
 }  # fmt: skip
