@@ -61,9 +61,12 @@ class Segments:
             (low, high), (other_low, other_high) = self.levels[level], other.levels[other_level]
             keep = (mine < low.shape[1]) & (theirs < other_low.shape[1])
             mine, theirs = mine[keep], theirs[keep]
-            for axis in (3, 0, 1, 2) if other is self else (0, 1, 2):
+            if other is self:
+                keep = (low[3][mine] != high[3][theirs]) | (high[3][mine] != low[3][theirs])
+                mine, theirs = mine[keep], theirs[keep]
+            for axis in range(3):
                 gap = np.maximum(low[axis][mine] - other_high[axis][theirs], other_low[axis][theirs] - high[axis][mine])
-                keep = gap <= reach if axis < 3 else (gap != 0) | (low[3][mine] != low[3][theirs])
+                keep = gap <= reach
                 mine, theirs = mine[keep], theirs[keep]
             if level == other_level == 0:
                 found += len(mine)
