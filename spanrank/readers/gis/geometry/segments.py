@@ -62,7 +62,7 @@ class Segments:
             keep = (mine < low.shape[1]) & (theirs < other_low.shape[1])
             mine, theirs = mine[keep], theirs[keep]
             if other is self:
-                keep = (low[3][mine] != high[3][theirs]) | (high[3][mine] != low[3][theirs])
+                keep = (low[3][mine] != other_high[3][theirs]) | (high[3][mine] != other_low[3][theirs])
                 mine, theirs = mine[keep], theirs[keep]
             for axis in range(3):
                 gap = np.maximum(low[axis][mine] - other_high[axis][theirs], other_low[axis][theirs] - high[axis][mine])
