@@ -1,30 +1,38 @@
-"""Users' files in, one validated Network out. `docs/input.md` describes what is accepted."""
+"""Users' files in, one validated Network out. `docs/input.md` describes what is accepted.
+
+A source passes through once: `sources` picks a reader, `formats` and `gis` turn bytes into grids or graphs, `tables`
+turns cells into the records of `draft`, and `assembly` turns those into a Network.
+Only this module and `bare` call `assembly`.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import Network
-from spanrank.readers.assembly.candidate_list import candidates_from
+from spanrank.readers import gis
+from spanrank.readers.assembly.building import build_network
+from spanrank.readers.assembly.candidate_list import candidates_from, planned_candidates
+from spanrank.readers.assembly.capacity import with_links
 from spanrank.readers.assembly.components import settle_components, stranded_demands
-from spanrank.readers.assembly.demands import demand_model, with_demands, with_model
+from spanrank.readers.assembly.demand_models import demand_model, with_model
+from spanrank.readers.assembly.demands import with_demands
 from spanrank.readers.assembly.lengths import settle_lengths
-from spanrank.readers.assembly.risk_groups import check_risks
-from spanrank.readers.assembly.validation import build_network
-from spanrank.readers.draft import Draft
+from spanrank.readers.assembly.risk_groups import check_risks, with_risks
 from spanrank.readers.formats.yaml_file import read_yaml, refuse_other_tools
 from spanrank.readers.options import InputOptions, Periods, Wanted
 from spanrank.readers.reading import Reading, TooManyProblems
-from spanrank.readers.sources import load_demands, load_draft, load_grid, load_memberships
-from spanrank.readers.tables import columns
+from spanrank.readers.sources import is_word, load_candidates, load_demands, load_draft, load_memberships
 
 __all__ = [
     "InputOptions",
     "Periods",
     "Wanted",
+    "join_ducts",
     "read_candidates",
     "read_demands",
     "read_network",
@@ -58,24 +66,26 @@ def read_network(
         reading.marks = [] if marks is None else marks
         reading.needs_weights = bool(model and model.gravity)
         draft = load_draft(source, reading)
-        memberships = []
+        network, spans = build_network(draft, reading)
         with reading.collecting():
-            memberships = load_memberships(draft.names(), reading)
-        network = build_network(draft, memberships, reading)
+            network = with_risks(network, spans, draft, load_memberships(draft.names(), reading), reading)
         if model is None and network.names:
             with reading.collecting():
                 if demands is None:
                     rows, place = draft.demands(), draft.place
                 else:
-                    rows, place = load_demands(demands, set(network.names), place, reading)
+                    rows, place = load_demands(demands, network.names, place, reading)
                 network = with_demands(network, rows, place, reading)
         reading.stop_on_problems()
+        network = with_links(network, spans, draft, bool(model or len(network.demand_amounts)), reading)
         network = settle_lengths(settle_components(network, draft.place, reading), draft, reading)
         if model:
             network = with_model(network, model, place, reading)
         _check_demands(network, place, reading, asked_for=demands is not None, routable=routable)
-        _check_working(network, draft, reading)
+        reading.stop_on_problems()
         check_risks(network, draft.place, reading)
+        if wanted.risks and is_word(wanted.risk_source, "routes"):
+            network = gis.shared_ducts(network, reading)
     return network
 
 
@@ -98,7 +108,7 @@ def read_demands(
                 raise InputError(f"{place}: name the column of weights in input.columns.weight instead.")
             network = with_model(network, model, place, reading)
         else:
-            rows, place = load_demands(source, set(network.names), place, reading)
+            rows, place = load_demands(source, network.names, place, reading)
             network = with_demands(network, rows, place, reading)
         _check_demands(network, place, reading, asked_for=True, routable=True)
     return network
@@ -116,10 +126,32 @@ def read_candidates(
     notes: list[str] | None = None,
     network_source: Any = None,
 ) -> Candidates:
-    """The candidates in a config's `candidates.list`, with NaN for lengths and costs that it omits."""
+    """The candidates in a config's `candidates.list`, with NaN for lengths and costs that it omits.
+
+    The list `planned` is the planned spans of `network_source`, the config's `network`.
+    """
     with _reading(folder, origin, options, warnings, wanted, notes) as reading:
-        grid = load_grid(source, columns.CANDIDATES, (), f"{origin}: candidates.list", reading)
-        return candidates_from(grid, network, reading)
+        if is_word(source, "planned") and network_source is not None:
+            draft = load_draft(network_source, replace(reading, warnings=[], notes=[]))
+            return candidates_from(planned_candidates(draft, network, reading), network, draft.place, reading)
+        listed, place = load_candidates(source, network, reading)
+        return candidates_from(listed, network, place, reading)
+
+
+def join_ducts(
+    network: Network,
+    candidates: Candidates,
+    *,
+    folder: Path,
+    origin: str,
+    options: InputOptions,
+    warnings: list[str],
+    wanted: Wanted = Wanted(),
+    notes: list[str] | None = None,
+) -> tuple[Network, Candidates]:
+    """Both, once each candidate with a surveyed route shares the risks of the spans that it runs beside."""
+    with _reading(folder, origin, options, warnings, wanted, notes) as reading:
+        return gis.beside_spans(network, candidates, reading) if wanted.risks else (network, candidates)
 
 
 @contextmanager
@@ -141,12 +173,3 @@ def _check_demands(network: Network, place: str, reading: Reading, *, asked_for:
         reading.problem(f"{place}: there is no demand above zero between two nodes of the network.")
     if fault := stranded_demands(network):
         (reading.problem if routable else reading.warn)(f"{place}: {fault}")
-
-
-def _check_working(network: Network, draft: Draft, reading: Reading) -> None:
-    if network.working is not None and len(network.demand_amounts):
-        reading.warn(f"{draft.place}: the working links are not used, because routing the demands decides them.")
-    elif network.working is not None:
-        for span in draft.spans:
-            if span.working is None:
-                reading.problem(f"{span.place}: working is empty. Give the working links, or 0.")

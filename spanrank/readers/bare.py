@@ -12,9 +12,10 @@ from spanrank.network.model import Network
 from spanrank.readers import InputOptions, read_network
 from spanrank.readers.assembly.components import component_labels
 from spanrank.readers.formats.topohub_data import PREFIX
+from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.columns import Kind, squeezed
-from spanrank.readers.tables.sheets import kind_by_title
+from spanrank.readers.tables.columns import Kind
+from spanrank.readers.tables.stacked import kind_by_title
 from spanrank.wording import shown, some
 
 _TABLE_SUFFIXES = (".csv", ".tsv")

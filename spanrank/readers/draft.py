@@ -1,16 +1,19 @@
 """What a file says, by name and still unchecked. Every format's reader returns a Draft."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, KeysView, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
 from spanrank.network.model import Floats
+from spanrank.wording import shown, some
 
 Point = tuple[float, float]  # x and y, or longitude and latitude
 
 
 class Node(NamedTuple):
+    """A site. Each record's `place` is where a message would say that it stands."""
+
     place: str
     name: str
     point: Point | None = None
@@ -19,6 +22,8 @@ class Node(NamedTuple):
 
 
 class Span(NamedTuple):
+    """A span, a one-way link or a listed candidate. None is for what the file does not give."""
+
     place: str
     a: str
     b: str
@@ -51,14 +56,19 @@ class Membership(NamedTuple):
 
 
 class Demand(NamedTuple):
+    """One row or cell of traffic, from `a` to `b`."""
+
     place: str
     a: str
     b: str
     amount: Decimal
+    period: str = ""  # where input.periods is set
 
 
 @dataclass
 class Draft:
+    """One network file's nodes and spans, and a way to get its demands."""
+
     place: str
     nodes: list[Node] | None  # None when the spans alone name them
     spans: list[Span]
@@ -71,5 +81,20 @@ class Draft:
     risk_lengths: dict[str, float] = field(default_factory=dict)  # of the groups that the spans name
     optional_capacity: bool = False  # installed bit rates that cannot be made links are only warned of
 
-    def names(self) -> set[str]:
-        return {node.name for node in self.nodes or ()} | {end for s in self.spans for end in (s.a, s.b)}
+    plane_unit: str | None = None  # of x and y, where their headers state it
+    may_be_degrees: bool = False  # x and y are a graph's attributes, which are often longitude and latitude
+
+    def names(self) -> KeysView[str]:
+        """Every node's name, in the order of the file."""
+        listed = [node.name for node in self.nodes or ()]
+        return dict.fromkeys([*listed, *(end for span in self.spans for end in (span.a, span.b))]).keys()
+
+    def mark_one_way(self, flags: Sequence[bool]) -> None:
+        """For formats in which each link says for itself whether it is one-way."""
+        self.one_way = all(flags)
+        self.spans = [span._replace(one_way=flag) for span, flag in zip(self.spans, flags, strict=True)]
+
+
+def span_list(spans: Iterable[Span]) -> str:
+    """The first few spans, as messages list them."""
+    return some(f"{shown(span.a)} to {shown(span.b)}" for span in spans)

@@ -20,9 +20,11 @@ LINKS = 10**12
 
 
 def too_many(limit: int, what: str, place: str) -> InputError:
+    """The error for input past a limit."""
     return InputError(f"{place}: more than {limit:,} {what}, which is the limit. Use a smaller input.")
 
 
 def refuse_above(count: int, limit: int, what: str, place: str) -> None:
+    """Raise that error if `count` is past the limit."""
     if count > limit:
         raise too_many(limit, what, place)

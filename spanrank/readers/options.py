@@ -37,6 +37,8 @@ def _as_text(value: Any) -> Any:
 
 def _as_names(value: Any) -> Any:
     """One name needs no brackets."""
+    if value is None:
+        return []
     return [_as_text(item) for item in (value if isinstance(value, list | tuple) else [value])]
 
 

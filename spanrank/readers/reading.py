@@ -20,6 +20,8 @@ class TooManyProblems(InputError):
 
 @dataclass
 class Reading:
+    """The settings of one read, and what it has had to say so far."""
+
     folder: Path
     origin: str
     options: InputOptions
@@ -29,6 +31,7 @@ class Reading:
     marks: list[dict[str, Any]] = field(default_factory=list)  # GeoJSON features that show what a GIS reader did
     needs_weights: bool = False
     demand_gbps: Decimal | None = None  # the Gbps in a demand of 1, once the demands have stated their unit
+    working_gbps: Decimal | None = None  # the same for the spans' working capacity
     problems: list[str] = field(default_factory=list)
     opened: dict[Path, list[Grid] | str] = field(default_factory=dict)  # one workbook serves several tables
 
@@ -45,6 +48,7 @@ class Reading:
         return any(text.startswith(f"{place}:") for text in self.problems)
 
     def warn(self, text: str) -> None:
+        """Tell the user, once, of something that may change the answer."""
         if text not in self.warnings:
             self.warnings.append(text)
 
@@ -60,6 +64,7 @@ class Reading:
         return chosen | ({"metric": self.wanted.metric} if self.wanted.metric_column else {})
 
     def stop_on_problems(self) -> None:
+        """Raise every fault noted so far."""
         if self.problems:
             raise InputError(*self.problems)
 

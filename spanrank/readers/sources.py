@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from spanrank.errors import InputError, did_you_mean
+from spanrank.network.model import Network
 from spanrank.readers import gis
-from spanrank.readers.draft import Demand, Draft, Membership
+from spanrank.readers.draft import Demand, Draft, Membership, Span
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.files import open_file, read_network_file, text_format
 from spanrank.readers.formats.inline import inline_grid
@@ -18,12 +19,14 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.grid import Grid
-from spanrank.readers.tables.records import demand_records, draft_from_grids, membership_records
+from spanrank.readers.tables.records import candidate_records, demand_records, draft_from_grids, membership_records
 from spanrank.readers.tables.sheets import named_sheet, required_sheet
+from spanrank.readers.tables.stacked import unstacked
 from spanrank.wording import shown
 
 
 def load_draft(source: Any, reading: Reading) -> Draft:
+    """What a config's `network` holds."""
     place = f"{reading.origin}: network"
     if isinstance(source, str) and source.startswith(PREFIX):
         return read_topohub(source, reading)
@@ -63,8 +66,8 @@ def load_demands(source: Any, names: Collection[str], place: str, reading: Readi
     """The rows, and what to call their source."""
     if isinstance(source, str) and source.startswith(PREFIX):
         return read_topohub(source, reading).demands(), source
-    is_word = isinstance(source, str) and source.isalpha() and not os.path.lexists(reading.folder / source)
-    if is_word and (advice := did_you_mean(source, ("uniform", "gravity"))):
+    plain = isinstance(source, str) and source.isalpha() and not os.path.lexists(reading.folder / source)
+    if plain and (advice := did_you_mean(source, ("uniform", "gravity"))):
         raise InputError(f"{place} is {shown(source)}, but there is no such file.{advice}")
     if path := _whole_network(source, place, reading):
         return read_network_file(path, reading).demands(), str(path)
@@ -77,16 +80,34 @@ def load_memberships(names: Collection[str], reading: Reading) -> list[Membershi
     source, place = reading.wanted.risk_source, f"{reading.origin}: risks"
     if source is not None and not reading.wanted.risks:
         reading.warn(f"{place} is not used. Add risks to failures to plan for them.")
-    if source is None or not reading.wanted.risks or (isinstance(source, str) and source == "routes"):
+    if source is None or not reading.wanted.risks or is_word(source, "routes"):
         return []
     return membership_records(load_grid(source, columns.RISKS, names, place, reading), names, reading)
 
 
+def load_candidates(source: Any, network: Network, reading: Reading) -> tuple[list[Span], str]:
+    """The rows of a config's `candidates.list`, and what to call their source."""
+    place = f"{reading.origin}: candidates.list"
+    if routes := gis_file(source, place, reading):
+        grid, courses = gis.surveyed_routes(routes, network, reading)
+        positions = {name: position for position, name in enumerate(network.names)}
+        spans = candidate_records(grid, network.names, reading)
+        return [span._replace(course=courses[positions[span.a], positions[span.b]]) for span in spans], grid.place
+    grid = load_grid(source, columns.CANDIDATES, (), place, reading)
+    return candidate_records(grid, network.names, reading), grid.place
+
+
+def is_word(source: Any, word: str) -> bool:
+    """Whether a setting that is usually a table is this word instead."""
+    return isinstance(source, str) and source.strip().casefold() == word
+
+
 def load_grid(source: Any, kind: Kind, names: Collection[str], place: str, reading: Reading) -> Grid:
+    """The cells of a TABLE, in any of the forms that a config can give one."""
     file = _named_file(source, place, reading)
     if file is None:
         if isinstance(source, str):
-            return read_delimited(source, kind, place)
+            return required_sheet([read_delimited(source, kind, place)], kind, names, place, reading)
         return inline_grid(source, kind, place)
     path, title = file
     if gis.is_gis(path):
@@ -94,15 +115,15 @@ def load_grid(source: Any, kind: Kind, names: Collection[str], place: str, readi
             return gis.layer_grid(file, reading)
         raise InputError(f"{place}: {path} is a GIS file. Give the {kind.noun} as CSV or in a workbook.")
     content = open_file(path, reading)
-    if not isinstance(content, str):
-        if title is None:
-            return required_sheet(content, kind, names, str(path), reading)
-        return named_sheet(content, title, str(path))
+    if isinstance(content, str):
+        if text_format(path, content) != "table":
+            raise InputError(f"{place}: {path} is not a table. Give the {kind.noun} as CSV or in a workbook.")
+        content = unstacked(read_delimited(content, kind, str(path)), reading)
+        if title is not None and len(content) == 1:
+            raise InputError(f"{place}: {path} is not a workbook, so it has no sheet {shown(title)}.")
     if title is not None:
-        raise InputError(f"{place}: {path} is not a workbook, so it has no sheet {shown(title)}.")
-    if text_format(path, content) != "table":
-        raise InputError(f"{place}: {path} is not a table. Give the {kind.noun} as CSV or in a workbook.")
-    return read_delimited(content, kind, str(path))
+        content = [named_sheet(content, title, str(path))]
+    return required_sheet(content, kind, names, str(path), reading)
 
 
 def gis_file(source: Any, place: str, reading: Reading) -> tuple[Path, str | None] | None:

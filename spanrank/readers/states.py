@@ -97,11 +97,15 @@ def is_among(state: str, listed: tuple[str, ...]) -> bool:
     return any(folded(entry) in spellings for entry in listed)
 
 
+def is_kept(state: str, options: InputOptions) -> bool:
+    """Whether `input.keep_states` asks for this state."""
+    return "all" in options.keep_states or is_among(state, options.keep_states)
+
+
 def is_left_out(state: str | None, options: InputOptions) -> bool:
     """Whether a span in this state is left out of the network."""
     if not state:
         return False
     if is_among(state, options.drop_states):
         return True
-    kept = "all" in options.keep_states or is_among(state, options.keep_states)
-    return not kept and state_of(state) in (State.PLANNED, State.OUT_OF_SERVICE)
+    return not is_kept(state, options) and state_of(state) in (State.PLANNED, State.OUT_OF_SERVICE)

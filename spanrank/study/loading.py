@@ -10,7 +10,7 @@ from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates, unjoined_pairs, with_lengths, with_metrics
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.model import SHORTEST_LENGTH, Network
-from spanrank.readers import Wanted, read_candidates, read_demands, read_network
+from spanrank.readers import Wanted, join_ducts, read_candidates, read_demands, read_network
 from spanrank.schemes.rules import Rules
 from spanrank.study.config import Config, load_config
 from spanrank.study.recovery import Recovery, check_methods, recovery_of
@@ -127,6 +127,7 @@ class _Inputs:
         )
         self.route_factor = rules.route_factor or median_route_factor(network)
         chosen = choose_candidates(network, self.route_factor, rules.max_length, listed, self.warnings)
+        network, chosen = join_ducts(network, chosen, **reading)
         candidates, estimate = with_metrics(chosen, network)
         if estimate and metric != "hops":
             self.warnings.append(f"A candidate with no {metric!r} of its own is given {estimate}.")

@@ -54,7 +54,7 @@ def test_a_symmetric_matrix_adds_unless_told_otherwise(folder):
         ("a,b,amount\nA,B,nan", "amount is 'nan'"),
         ("a,b,amount\nA,B,", "amount is empty"),
         ("a,b,amount\nA,B,0", "no demand above zero"),
-        ("a,b,amount,unit\nA,B,1,Gbps\nA,C,400,Mbps", "Use one unit"),
+        ("a,b,amount,unit\nA,B,1,STM-4\nA,C,400,E1", "Use one unit"),
     ],
 )
 def test_faulty_demands_are_refused(folder, demands, message):

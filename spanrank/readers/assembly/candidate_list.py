@@ -1,65 +1,103 @@
 """A list of candidate spans."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from spanrank.errors import did_you_mean
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import SHORTEST_LENGTH, Network
-from spanrank.readers import limits
+from spanrank.readers.assembly.building import check_metrics
 from spanrank.readers.assembly.names import NodeIndex
+from spanrank.readers.assembly.pairing import pair_up
+from spanrank.readers.assembly.service import planned_spans
+from spanrank.readers.draft import Draft, Span, span_list
 from spanrank.readers.reading import Reading
-from spanrank.readers.tables import columns
-from spanrank.readers.tables.grid import Grid
-from spanrank.readers.tables.records import metrics, risk_lists
-from spanrank.readers.tables.table import Table
-from spanrank.wording import shown, some
+from spanrank.readers.states import State, is_among, is_left_out, state_of
+from spanrank.wording import counted, shown
 
 
-def candidates_from(grid: Grid, network: Network, reading: Reading) -> Candidates:
+def candidates_from(listed: Sequence[Span], network: Network, place: str, reading: Reading) -> Candidates:
+    """The candidates in the order of their list, with NaN for what it omits."""
     index = NodeIndex(network.names, reading)
-    table = Table(grid, columns.CANDIDATES, reading, index.positions)
-    table.prefer("a", index.positions)
-    table.prefer("b", index.positions)
-    lengths, costs = table.numbers("length", limits.LENGTH), table.numbers("build_cost", limits.AMOUNT)
     unplaced = np.isnan(network.coordinates[:, 0]).tolist()
+    spans = _still_to_build(listed, network, place, reading)
     ends = []
     first_places: dict[frozenset[int], str] = {}
-    for place, a, b, length in zip(table.places, table.names("a"), table.names("b"), lengths, strict=True):
-        if a is None or b is None or (pair := index.pair(a, b, place)) is None:
+    for span in spans:
+        if (pair := index.pair(span.a, span.b, span.place)) is None:
             continue
         ends.append(pair)
-        label = f"{place}: the candidate {shown(a)} to {shown(b)}"
-        if a == b:
+        label = f"{span.place}: the candidate {shown(span.a)} to {shown(span.b)}"
+        if pair[0] == pair[1]:
             reading.problem(f"{label} joins a node to itself. Name two different nodes.")
-        elif first_places.setdefault(frozenset(pair), place) != place:
+        elif first_places.setdefault(frozenset(pair), span.place) != span.place:
             reading.problem(f"{label} is listed twice (first at {first_places[frozenset(pair)]}). Keep one.")
-        elif length is None and (unplaced[pair[0]] or unplaced[pair[1]]):
+        elif span.length is None and (unplaced[pair[0]] or unplaced[pair[1]]):
             reading.problem(f"{label} has no length, and an end has no coordinates. Give its length.")
-        elif length == 0:
+        elif span.length == 0:
             reading.warn(f"{label} has a length of zero, which is read as {SHORTEST_LENGTH}.")
-    weights, risks = metrics(table), risk_lists(table)
-    groups = {risk.name for risk in network.risks}
-    for place, weight, names in zip(table.places, weights, risks, strict=True):
-        if weight is not None and weight <= 0:
-            reading.problem(f"{place}: {reading.wanted.metric} is {weight}. Give a number above zero.")
-        for name in sorted(set(names) - groups):
-            groups.add(name)
-            advice = did_you_mean(name, (risk.name for risk in network.risks))
-            reading.warn(f"{place}: no span of the network is in the risk group {shown(name)}.{advice}")
-    if not table.rows:
-        reading.problem(f"{grid.place}: there are no candidates. List some, or remove candidates.list.")
-    if "length" not in table and table.unused():
-        reading.warn(
-            f"{grid.place}: found no lengths, so they are estimated. If "
-            f"{some(map(shown, table.unused()), 8)} holds them, name it in input.columns.length."
-        )
-    elif grid.keyed and table.unused() and not table.extras:
-        reading.warn(f"{grid.place}: {some(map(shown, table.unused()))} is not one of a, b, length and build_cost.")
+    if not spans and not reading.problems:
+        reading.problem(f"{place}: there are no candidates. List some, or remove candidates.list.")
+    check_metrics(spans, reading, required=False)
+    _check_groups(spans, network, reading)
     reading.stop_on_problems()
     return Candidates(
         np.array(ends, np.int64),
-        np.array(lengths, np.float64),
-        np.array(costs, np.float64),
-        np.array(weights, np.float64) if any(weights) else None,
-        tuple(risks) if any(risks) else None,
+        np.array([span.length for span in spans], np.float64),
+        np.array([span.build_cost for span in spans], np.float64),
+        np.array([span.metric for span in spans], np.float64) if any(span.metric for span in spans) else None,
+        tuple(span.risks for span in spans) if reading.wanted.risks and any(span.risks for span in spans) else None,
+        tuple(span.course for span in spans) if any(span.course is not None for span in spans) else None,
     )
+
+
+def planned_candidates(draft: Draft, network: Network, reading: Reading) -> list[Span]:
+    """The network file's planned spans between nodes of the network, one for each pair."""
+    planned = [span for span in planned_spans(draft.spans, reading) if span.a != span.b]
+    if draft.one_way or reading.options.one_way_links:
+        planned = pair_up(planned, draft.place, reading)
+    names = set(network.names)
+    firsts: dict[frozenset[str], str] = {}
+    for span in sorted(planned, key=lambda span: span.length or np.inf):
+        if span.a in names and span.b in names:
+            firsts.setdefault(frozenset((span.a, span.b)), span.place)
+    chosen = [span for span in planned if firsts.get(frozenset((span.a, span.b))) == span.place]
+    if others := [span for span in planned if firsts.get(frozenset((span.a, span.b))) != span.place]:
+        reading.warn(
+            f"{draft.place}: these planned spans are not ranked, as they end outside the network or a shorter one "
+            f"joins the same nodes: {span_list(others)}."
+        )
+    if not planned:
+        reading.problem(f"{draft.place}: candidates.list is planned, but no span is left out as planned.")
+    return chosen
+
+
+def _still_to_build(listed: Sequence[Span], network: Network, place: str, reading: Reading) -> list[Span]:
+    """Without the rows that were given up, and those that are built: the table of spans may serve as the list."""
+    built = {frozenset(network.span_names(span)) for span in range(network.span_count)}
+
+    def is_past(span: Span, state: str) -> bool:
+        if is_among(state, reading.options.drop_states) and state_of(state) is not State.PLANNED:
+            return True
+        if state_of(state) is State.OUT_OF_SERVICE:
+            return is_left_out(state, reading.options)
+        return state_of(state) is State.IN_SERVICE and frozenset((span.a, span.b)) in built
+
+    past = [bool(span.state and is_past(span, span.state)) for span in listed]
+    if left_out := [span for span, flag in zip(listed, past, strict=True) if flag]:
+        states = ", ".join(map(shown, dict.fromkeys(span.state for span in left_out)))
+        reading.warn(
+            f"{place}: {counted(len(left_out), 'row', 'is', 'are')} not ranked, being {states}: {span_list(left_out)}."
+        )
+    return [span for span, flag in zip(listed, past, strict=True) if not flag]
+
+
+def _check_groups(spans: Sequence[Span], network: Network, reading: Reading) -> None:
+    groups = [risk.name for risk in network.risks]
+    known = set(groups)
+    for span in spans if reading.wanted.risks else ():
+        for name in sorted(set(span.risks) - known):
+            known.add(name)
+            advice = did_you_mean(name, groups)
+            reading.warn(f"{span.place}: no span of the network is in the risk group {shown(name)}.{advice}")

@@ -1,21 +1,16 @@
-"""Demands: rows added up by pair, or a model in their place."""
+"""Rows of demands, added up by pair."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Context, Decimal
-from typing import Any
 
 import numpy as np
 
-from spanrank.errors import InputError, did_you_mean
-from spanrank.network.model import Floats, Ints, Network
-from spanrank.readers import limits
+from spanrank.network.model import Network
 from spanrank.readers.assembly.names import NodeIndex
+from spanrank.readers.assembly.periods import Pair, over_periods, rows_to_take
 from spanrank.readers.draft import Demand
 from spanrank.readers.reading import Reading
-from spanrank.readers.tables.cells import as_cell
-from spanrank.readers.tables.numbers import parse_number
+from spanrank.readers.tables.units import gbps_per, rate_name
 from spanrank.wording import counted, shown, some
 
 # Wide enough for sums to be exact, so that the order of the rows cannot matter.
@@ -23,106 +18,78 @@ _EXACT = Context(prec=1200)
 
 
 def with_demands(network: Network, rows: list[Demand], place: str, reading: Reading) -> Network:
-    index = NodeIndex(network.names, reading)
-    directed: dict[tuple[int, int], Decimal] = {}
-    local, repeats = [], 0
-    for row in rows:
-        pair = index.pair(row.a, row.b, row.place)
-        if pair is None or not row.amount:
-            continue
-        if row.a == row.b:
-            local.append(shown(row.a))
-        elif pair in directed:
-            directed[pair] = _EXACT.add(directed[pair], row.amount)
-            repeats += 1
-        else:
-            directed[pair] = row.amount
-    combine = _EXACT.add if reading.options.both_directions == "add" else _EXACT.max
-    totals: dict[tuple[int, int], Decimal] = {}
-    for (a, b), amount in directed.items():
-        pair = (a, b) if a < b or reading.wanted.directed else (b, a)
-        totals[pair] = combine(totals[pair], amount) if pair in totals else amount
-    if local:
-        reading.warn(f"{place}: a demand from a node to itself needs no span, and was dropped: {some(local)}.")
-    if repeats:
-        reading.warn(f"{place}: {counted(repeats, 'row')} for a pair that was already listed, added to it.")
-    if both := len(directed) - len(totals):
-        outcome = "the larger counts."
-        if reading.options.both_directions == "add":
-            outcome = "they are added. To count only the larger, set input.both_directions to larger."
-        reading.warn(f"{place}: both directions are given for {counted(both, 'pair')}, and {outcome}")
+    """`network` with one demand for each pair, or for each direction if they are one-way."""
+    by_period = _added_up(network, rows_to_take(rows, place, reading), place, reading)
+    totals = over_periods(_paired(by_period, place, reading), place, reading)
+    stated, unit = reading.demand_gbps, study_unit(network, reading)
+    if stated and unit and stated != unit:
+        reading.warn(f"{place}: the demands are in {rate_name(stated)}, and are converted to {rate_name(unit)}.")
+        totals = {pair: amount * stated / unit for pair, amount in totals.items()}
+    gbps = unit or stated
     pairs = sorted(pair for pair, amount in totals.items() if float(amount) > 0)
-    if network.junctions is not None and (
-        served := sorted({n for pair in pairs for n in pair if network.junctions[n]})
-    ):
-        listed = some(shown(network.names[node]) for node in served)
-        reading.warn(f"{place}: a junction should have no demand, but those of {listed} are carried all the same.")
+    if network.junctions is not None:
+        served = sorted({node for pair in pairs for node in pair if network.junctions[node]})
+        if listed := some(shown(network.names[node]) for node in served):
+            reading.warn(f"{place}: a junction should have no demand, but those of {listed} are carried all the same.")
     return replace(
         network,
         directed=reading.wanted.directed,
         demand_ends=np.array(pairs, np.int64).reshape(-1, 2),
         demand_amounts=np.array([float(totals[pair]) for pair in pairs], np.float64),
+        amount_gbps=float(gbps) if gbps else None,
     )
 
 
-@dataclass(frozen=True)
-class DemandModel:
-    """Demand between every pair: all equal, or by gravity, in proportion to the product of their weights."""
-
-    gravity: bool
-    total: float | None = None  # by default the number of pairs, so that the mean is 1
-    weight: str | None = None  # the nodes' column
+def study_unit(network: Network, reading: Reading) -> Decimal | None:
+    """The Gbps in a demand of 1, if the settings or the study's first demands have fixed that."""
+    if network.amount_gbps:
+        return Decimal(repr(network.amount_gbps))
+    return gbps_per(reading.options.traffic_unit or "")
 
 
-def demand_model(source: Any, place: str) -> DemandModel | None:
-    """The model that a config's `demands` asks for; None if it gives a table."""
-    if isinstance(source, str):
-        name = source.strip().casefold()
-        return DemandModel(name == "gravity") if name in ("uniform", "gravity") else None
-    if not isinstance(source, Mapping) or list(source) != ["gravity"]:
-        return None
-    settings = source["gravity"] or {}
-    if not isinstance(settings, Mapping):
-        raise InputError(f"{place}: gravity is {shown(settings)}. Give the keys total and weight, or neither.")
-    for key in settings.keys() - {"total", "weight"}:
-        advice = did_you_mean(str(key), ("total", "weight")) or " Use total or weight."
-        raise InputError(f"{place}: unknown key {shown(key)} in gravity.{advice}")
-    total, weight = settings.get("total"), settings.get("weight")
-    number = parse_number(as_cell(total))
-    if total is not None and (number is None or "," in str(total) or not 0 < float(number) <= limits.AMOUNT):
-        raise InputError(f"{place}: gravity.total is {shown(total)}. Give a plain number above zero.")
-    return DemandModel(True, float(number) if number else None, str(weight) if weight else None)
+def _added_up(network: Network, rows: list[Demand], place: str, reading: Reading) -> dict[str, dict[Pair, Decimal]]:
+    """For each period, the sum of the rows from one node to another."""
+    index = NodeIndex(network.names, reading)
+    by_period: dict[str, dict[Pair, Decimal]] = {}
+    local: dict[str, None] = {}
+    repeats = 0
+    for row in rows:
+        sums = by_period.setdefault(row.period, {})
+        pair = index.pair(row.a, row.b, row.place)
+        if pair is None or not row.amount:
+            continue
+        if pair[0] == pair[1]:
+            local[shown(row.a)] = None
+        elif pair in sums:
+            sums[pair] = _EXACT.add(sums[pair], row.amount)
+            repeats += 1
+        else:
+            sums[pair] = row.amount
+    if local:
+        reading.warn(f"{place}: a demand from a node to itself needs no span, and was dropped: {some(local)}.")
+    if repeats:
+        reading.warn(f"{place}: {counted(repeats, 'row')} for a pair that was already listed, added to it.")
+    return by_period
 
 
-def with_model(network: Network, model: DemandModel, place: str, reading: Reading) -> Network:
-    """`network` with the model's demands between all its nodes but the junctions."""
-    sites = np.arange(network.node_count) if network.junctions is None else np.flatnonzero(~network.junctions)
-    directions = 2 if reading.wanted.directed else 1
-    limits.refuse_above(directions * len(sites) * (len(sites) - 1) // 2, limits.DEMANDS, "demands", place)
-    pairs, amounts = _modelled(network, sites, model, place, reading)
+def _paired(by_period: dict[str, dict[Pair, Decimal]], place: str, reading: Reading) -> dict[str, dict[Pair, Decimal]]:
+    """With the two directions of each pair made one, unless demands are one-way."""
     if reading.wanted.directed:
-        pairs, amounts = np.concatenate((pairs, pairs[:, ::-1])), np.tile(amounts, 2)
-        order = np.lexsort(pairs.T[::-1])
-        pairs, amounts = pairs[order], amounts[order]
-    return replace(network, directed=reading.wanted.directed, demand_ends=pairs, demand_amounts=amounts)
-
-
-def _modelled(network: Network, sites: Ints, model: DemandModel, place: str, reading: Reading) -> tuple[Ints, Floats]:
-    pairs = sites[np.column_stack(np.triu_indices(len(sites), 1))].astype(np.int64)
-    if not model.gravity:
-        reading.warn(f"{place} are uniform, 1 between every pair of nodes, and not measured traffic.")
-        return pairs, np.ones(len(pairs))
-    weights = network.node_weights
-    if weights is None or (weights[sites] > 0).sum() < 2:
-        column = shown(model.weight) if model.weight else "'weight' or 'population'"
-        raise InputError(
-            f"{place}: the gravity model needs a weight above zero for two nodes or more. "
-            f"Give the nodes a column {column}, or name yours in demands: {{gravity: {{weight: ...}}}}."
+        return by_period
+    adding = reading.options.both_directions == "add"
+    combine, both = _EXACT.add if adding else _EXACT.max, set()
+    paired: dict[str, dict[Pair, Decimal]] = {}
+    for period, sums in by_period.items():
+        totals = paired[period] = {}
+        for (a, b), amount in sums.items():
+            pair = (a, b) if a < b else (b, a)
+            if pair in totals:
+                both.add(pair)
+            totals[pair] = combine(totals[pair], amount) if pair in totals else amount
+    if both:
+        outcome = "they are added. To count only the larger, set input.both_directions to larger."
+        reading.warn(
+            f"{place}: both directions are given for {counted(len(both), 'pair')}, and "
+            + (outcome if adding else "the larger counts.")
         )
-    if blank := [shown(network.names[node]) for node in sites[np.isnan(weights[sites])]]:
-        reading.warn(f"{place}: there is no weight, and so no demand, for {some(blank)}.")
-    products = (weights / np.nanmax(weights))[pairs].prod(axis=1)
-    pairs, products = pairs[products > 0], products[products > 0]
-    total = model.total or len(pairs)
-    reading.warn(f"{place} are a gravity model that totals {total:g}, and not measured traffic.")
-    return pairs, total * products / math.fsum(products)
+    return paired

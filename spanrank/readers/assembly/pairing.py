@@ -1,14 +1,34 @@
 """One-way links, paired into spans."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from typing import Any
 
-from spanrank.readers.draft import Draft, Span
+from spanrank.readers.draft import Draft, Span, span_list
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, shown, some
 
 
-def all_have_reverses(links: list[Span]) -> bool:
-    return bool(links) and sorted((s.a, s.b) for s in links) == sorted((s.b, s.a) for s in links)
+def two_way_spans(links: list[Span], draft: Draft, reading: Reading) -> list[Span]:
+    """The spans among a draft's links: without loops, and with one-way links paired."""
+    place, setting = draft.place, reading.options.one_way_links
+    spans = [span for span in links if span.a != span.b]
+    if loops := [shown(span.a) for span in links if span.a == span.b]:
+        reading.warn(f"{place}: dropped {counted(len(loops), 'span')} from a node to itself, at {some(loops)}.")
+    if draft.one_way if setting is None else setting:
+        return pair_up(spans, place, reading)
+    if setting is None and any(span.one_way for span in spans):
+        return [span for span in spans if not span.one_way] + pair_up([s for s in spans if s.one_way], place, reading)
+    rows = Counter((span.a, span.b) for span in spans)
+    opposed = sum(min(count, rows[b, a]) for (a, b), count in rows.items())
+    if setting is None and 2 * opposed >= len(spans) and (opposed > 2 or opposed == len(spans) > 0):
+        how_many = "every span is" if opposed == len(spans) else f"{opposed // 2:,} spans are"
+        reading.warn(
+            f"{place}: {how_many} listed in both directions, and each row counts as a span of its own. If the rows "
+            "are the two directions of one cable, set input.one_way_links to true; if not, to false."
+        )
+    elif parallel := len(spans) - len({frozenset(ends) for ends in rows}):
+        reading.note(f"{place}: {counted(parallel, 'span', 'runs', 'run')} beside another between the same nodes.")
+    return spans
 
 
 def pair_up(links: list[Span], place: str, reading: Reading) -> list[Span]:
@@ -46,10 +66,6 @@ def pair_up(links: list[Span], place: str, reading: Reading) -> list[Span]:
     return spans
 
 
-def span_list(spans: list[Span]) -> str:
-    return some(f"{shown(span.a)} to {shown(span.b)}" for span in spans)
-
-
 def _likeness(link: Span) -> tuple[object, ...]:
     return link.length, link.metric, link.risks
 
@@ -74,32 +90,16 @@ def _match(forward: list[int], backward: list[int], links: list[Span]) -> dict[i
 
 
 def _merged(link: Span, other: Span) -> Span:
-    def larger(first: int | None, second: int | None) -> int | None:
-        return second if first is None else max(first, second or 0)
+    def given(field: str) -> list[Any]:
+        return [value for span in (link, other) if (value := getattr(span, field)) is not None]
 
-    def mean(*values: float | None) -> float | None:
-        given = [value for value in values if value is not None]
-        return sum(given) / len(given) if given else None
-
-    rates = [rate for rate in (link.installed_gbps, other.installed_gbps) if rate is not None]
+    capacities = (field + ending for field in ("working", "spare", "installed") for ending in ("", "_gbps"))
+    merged: dict[str, Any] = {field: max(given(field), default=None) for field in capacities}
+    merged |= {field: sum(given(field)) / len(given(field)) for field in ("length", "metric") if given(field)}
     return link._replace(
-        length=mean(link.length, other.length),
-        metric=mean(link.metric, other.metric),
         id=link.id or other.id,
         reverse_id=other.id,
         risks=tuple(sorted({*link.risks, *other.risks})),
-        installed_gbps=max(rates, default=None),
-        course=other.course[::-1] if link.course is None and other.course is not None else link.course,
-        working=larger(link.working, other.working),
-        spare=larger(link.spare, other.spare),
-        installed=larger(link.installed, other.installed),
+        course=other.course[::-1].copy() if link.course is None and other.course is not None else link.course,
+        **merged,
     )
-
-
-def pair_up_some(draft: Draft, one_way: list[bool], reading: Reading) -> None:
-    """For formats in which each link says for itself whether it is one-way."""
-    draft.one_way = all(one_way)
-    if any(one_way) and not draft.one_way and reading.options.one_way_links is None:
-        flagged = list(zip(draft.spans, one_way, strict=True))
-        paired = pair_up([span for span, flag in flagged if flag], draft.place, reading)
-        draft.spans = [span for span, flag in flagged if not flag] + paired

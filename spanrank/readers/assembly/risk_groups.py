@@ -9,7 +9,7 @@ from spanrank.errors import did_you_mean
 from spanrank.network.model import Network, Risk
 from spanrank.readers.draft import Draft, Membership, Span
 from spanrank.readers.reading import Reading
-from spanrank.readers.tables.columns import squeezed
+from spanrank.readers.spelling import squeezed
 from spanrank.wording import counted, joined, shown, some
 
 NOT_USED = "Add risks to failures to plan for them."
@@ -42,13 +42,8 @@ def with_risks(
 
 
 def check_risks(network: Network, place: str, reading: Reading) -> None:
-    """Warn if there are no groups to plan for, or if one is longer than all its spans."""
-    if reading.wanted.risks and not network.risks:
-        reading.warn(
-            f"{place}: failures has risks, but there is no risk group, so none is planned for. Give a table as "
-            "risks, or a column risks of the spans (name yours in input.columns.risks)."
-        )
-    long = [r for r in network.risks if r.length and r.length > 1.5 * network.lengths[list(r.spans)].max()]
+    """Warn of a group that is far longer than all its spans."""
+    long = [r for r in network.risks if r.spans and r.length and r.length > 1.5 * network.lengths[list(r.spans)].max()]
     if long:
         listed = some(f"{shown(risk.name)} ({risk.length:g})" for risk in long)
         reading.warn(f"{place}: these risk groups are longer than any of their spans: {listed}. Check the unit.")

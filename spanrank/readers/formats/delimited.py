@@ -20,6 +20,13 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 
 
 def read_delimited(text: str, kind: columns.Kind, place: str) -> Grid:
+    """The cells of a text file. `kind` sets only the limit on its rows."""
+    if place.lower().endswith((".yaml", ".yml")) and re.search(r"(?m)^network:", text):
+        netgraph = re.search(r"(?m)^(workflow|blueprints|traffic_matrix_set):|^ +links:", text)
+        raise InputError(
+            f"{place}: this is {'a NetGraph scenario' if netgraph else 'a config'}, not a network file. "
+            "Save its nodes, spans and demands as CSV tables, and name those."
+        )
     # Counting lines is far quicker than reading them. The exact limit is applied once the header is known.
     most_lines = kind.most_rows + _OTHER_LINES
     if text.count("\n") > most_lines and next(islice(_FILLED_LINE.finditer(text), most_lines, None), None):
@@ -72,5 +79,7 @@ def _separator(lines: list[str]) -> str:
     # A decimal comma splits as many lines as the semicolon beside it does, so the comma loses ties.
     best = max(reversed(merits), key=merits.__getitem__)
     if merits[best] == (0, 0):
-        return " " if merit(" ")[0] else ","
+        known, alike = merit(" ")
+        numbers = sum(len(re.findall(r" [\d.]+(?= |$)", line)) > 1 for line in lines)
+        return " " if known or min(alike, numbers) > 1 else ","
     return best

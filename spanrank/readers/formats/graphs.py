@@ -1,44 +1,39 @@
 """Graphs whose nodes and edges carry named attributes: the common end of GML, GraphML and node-link."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.inline import records_grid
+from spanrank.readers.formats.node_ids import NodeIds
 from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Unusable, as_cell, spelled
-from spanrank.readers.tables.columns import Kind, match_columns, squeezed
-from spanrank.readers.tables.records import node_records, span_records
+from spanrank.readers.tables.columns import Kind, match_columns
+from spanrank.readers.tables.records import node_records, plane_unit, span_records
+from spanrank.readers.tables.records.unread import numeric_columns
 from spanrank.readers.tables.table import Table
 
 Attributes = Mapping[Any, Any]
-# Attributes that the Topology Zoo and common tools write, and that are surely not a length.
-_BOOKKEEPING = (
-    "graphics",
-    "edgegraphics",
-    "id",
-    "key",
-    "label",
-    "name",
-    "ecmp",
-    "linklabel",
-    "linktype",
-    "linknote",
-    "linkspeed",
-)
+# Attributes that the Topology Zoo and common tools write, and that have no bearing on a study.
+_BOOKKEEPING = re.compile("(edge)?graphics|(id|key|label|name)$|ecmp|link(label|speed)")
+_DEGREES = re.compile(r"(?i)\b(4326|4258|4269|crs84|wgs ?84|longlat|latlong)\b(?!.*(utm|mercator))")
 
 
 @dataclass
 class AttributeGraph:
+    """Nodes by id and edges by their ends' ids, each with its attributes."""
+
     nodes: Sequence[tuple[Any, Attributes]]
     edges: Sequence[tuple[Any, Any, Attributes]]
     directed: bool
     labels: tuple[str, ...] = ("name", "label")  # attributes that name a node better than its id
+    attributes: Attributes = field(default_factory=dict)  # the graph's own
 
 
 def draft_from_graph(graph: AttributeGraph, place: str, reading: Reading) -> tuple[Draft, dict[str, str]]:
@@ -59,15 +54,18 @@ def draft_from_graph(graph: AttributeGraph, place: str, reading: Reading) -> tup
         span_rows.append(_fields(attributes, columns.SPANS, reading) | {"a": a, "b": b})
     reading.stop_on_problems()
     span_table = Table(records_grid(span_rows, place, "edge"), columns.SPANS, reading)
-    keys = dict.fromkeys(str(key) for *_, attributes in graph.edges for key in attributes)
-    unused = [key for key in keys if not squeezed(key).startswith((*_BOOKKEEPING, "source", "target"))]
-    unused = [key for key in unused if key not in span_table.header]
-    has_pos = any("pos" in attributes for _, attributes in graph.nodes)
-    system = None if has_pos and not geographic else geographic
-    return Draft(place, nodes, span_records(span_table), system, graph.directed, unused=unused), ids.by_id
+    draft = Draft(place, nodes, span_records(span_table), geographic, graph.directed)
+    draft.unused, draft.plane_unit = list(numeric_columns(span_table).values()), plane_unit(node_table)
+    if not geographic and _DEGREES.search(str(graph.attributes.get("crs", ""))[:500]):
+        draft.geographic = True
+    elif not geographic and any("pos" in attributes for _, attributes in graph.nodes):
+        draft.geographic = None
+    draft.may_be_degrees = draft.geographic is False and not draft.plane_unit
+    return draft, ids.by_id
 
 
 def node_id(key: Any) -> str:
+    """A node's key as text."""
     cell = as_cell(key)
     return str(key) if isinstance(cell, Unusable) else spelled(cell)
 
@@ -92,8 +90,13 @@ def _with_position(attributes: Attributes) -> Attributes:
 
 
 def _fields(attributes: Attributes, kind: Kind, reading: Reading) -> dict[str, Any]:
-    """The attributes that hold numbers spanrank uses."""
-    keys = list(attributes)
+    """The attributes that could be columns of a table. The graph itself gives the names and the ends."""
+    keys = [key for key in attributes if isinstance(key, str) and not isinstance(attributes[key], Mapping)]
     found = match_columns(keys, kind.fields + kind.extras, reading.chosen_columns)
-    numeric = [at for field in found.keys() - {"name", "a", "b"} for at in found[field]]
-    return {keys[at]: attributes[keys[at]] for at in sorted(numeric)}
+    names = {keys[at] for name in columns.NAME_FIELDS for at in found.get(name, ())}
+    wanted = {keys[at] for name in found.keys() - set(columns.NAME_FIELDS) for at in found[name]}
+    return {
+        key: attributes[key]
+        for key in keys
+        if key in wanted or not (key in names or key == "pos" or _BOOKKEEPING.match(squeezed(key)))
+    }

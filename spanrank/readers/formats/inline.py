@@ -1,7 +1,10 @@
 """Tables written in the YAML, or handed over as Python objects."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
@@ -13,8 +16,11 @@ from spanrank.wording import shown
 
 
 def inline_grid(source: Any, kind: Kind, place: str) -> Grid:
+    """The cells of a list of rows, a mapping, a DataFrame or an array."""
     if hasattr(source, "itertuples"):
         return _frame_grid(source, place)
+    if hasattr(source, "shape") and hasattr(source, "dtype"):
+        source = _array_rows(source, place)
     if isinstance(source, Mapping):
         source = _keyed_rows(source, kind, place)
     if not _is_list(source):
@@ -37,6 +43,15 @@ def records_grid(records: Sequence[Mapping[Any, Any]], place: str, row_noun: str
     rows: list[Row] = [(0, [str(key) for key in keys])]
     rows += [(at, [as_cell(record.get(key)) for key in keys]) for at, record in enumerate(records, 1)]
     return Grid(place, [row for row in rows if filled(row[1])], separator=",", keyed=True, row_noun=row_noun)
+
+
+def _array_rows(array: Any, place: str) -> Any:
+    """A NumPy array or matrix, dense or sparse, or a pandas Series, as rows."""
+    limits.refuse_above(math.prod(array.shape), limits.CELLS, "cells", place)
+    if hasattr(array, "to_dict"):
+        return array.to_dict()
+    array = array.toarray() if hasattr(array, "toarray") else array
+    return [array.dtype.names, *array.tolist()] if array.dtype.names else np.asarray(array)
 
 
 def _is_list(value: Any) -> bool:
@@ -76,6 +91,8 @@ def _keyed_rows(source: Mapping[Any, Any], kind: Kind, place: str) -> list[Any]:
 
 def _frame_grid(frame: Any, place: str) -> Grid:
     limits.refuse_above(frame.size, limits.CELLS, "cells", place)
+    if frame.columns.nlevels == 2:  # a column for each pair
+        frame = frame.set_axis([f"{a} → {b}" for a, b in frame.columns], axis=1)
     square = len(frame.columns) == len(frame.index) and set(frame.columns) == set(frame.index)
     if square or any(frame.index.names) or frame.index.dtype.kind == "O":
         unnamed = "" if square else "name"

@@ -13,6 +13,7 @@ from spanrank.readers.tables.records import demand_records
 
 
 def read_node_link(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:
+    """A JSON document with lists of nodes and of edges."""
     nodes = objects(document["nodes"], "nodes", place)
     edges = objects(document.get("edges", document.get("links")), "edges", place)
     # D3 and early networkx join by position in the list.
@@ -36,6 +37,7 @@ def read_networkx(graph: Any, place: str, reading: Reading) -> Draft:
 
 
 def _with_own_demands(graph: AttributeGraph, attributes: Any, place: str, reading: Reading) -> Draft:
+    graph.attributes = attributes if isinstance(attributes, Mapping) else {}
     draft, names = draft_from_graph(graph, place, reading)
 
     def demands() -> list[Demand]:

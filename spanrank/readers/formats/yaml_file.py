@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from spanrank.readers.formats.text import decode, read_bytes
 from spanrank.wording import joined, shown
 
 _NETGRAPH_KEYS = ("workflow", "blueprints", "traffic_matrix_set", "failure_policy_set", "risk_groups")
+_SPLIT_NUMBER = re.compile(r"[1-9]\d{0,2},\d{3}(?:\.\d+)?")
 _UNSET = ("null", "Null", "NULL", "~")
 _DECLARED_ENCODING = re.compile(rb"^[^#\n]*\bencoding:\s*[\"']?([\w-]+)", re.MULTILINE)
 
@@ -26,7 +28,7 @@ def read_yaml(path: Path, warnings: list[str] | None = None) -> Any:
     # Text pasted from a web page is indented with no-break spaces, which YAML takes for letters.
     text = re.sub(r"(?m)^[ \xa0]+|(?<=[:,-])\xa0", lambda spaces: " " * len(spaces[0]), text)
     try:
-        return _Builder(text, str(path)).document()
+        return _Builder(text, str(path), [] if warnings is None else warnings).document()
     except yaml.MarkedYAMLError as error:
         if "nesting depth" in str(error.problem):  # libyaml looks ahead, and has a limit of its own
             raise limits.too_many(limits.NESTING, "levels of nesting", str(path)) from None
@@ -63,10 +65,15 @@ def _describe(error: yaml.MarkedYAMLError, text: str, path: Path) -> str:
     return f"{path}, line {number + 1}: {error.problem}, at {shown(line.strip())}. {advice}"
 
 
+def _ends_in_digit(value: Any) -> bool:
+    return isinstance(value, str) and value[-1:].isdigit()
+
+
 class _Builder:
     """Builds values from the parser's events, so that depth and size are checked before they are spent."""
 
-    def __init__(self, text: str, place: str) -> None:
+    def __init__(self, text: str, place: str, warnings: list[str]) -> None:
+        self._warnings, self._warned = warnings, False
         self._events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         self._place = place
         self._anchors: dict[str, tuple[Any, int, int]] = {}
@@ -75,6 +82,7 @@ class _Builder:
         self._problems: list[str] = []
 
     def document(self) -> Any:
+        """The text's one document."""
         documents = [
             self._value(next(self._events), 0, False)
             for event in self._events
@@ -100,9 +108,7 @@ class _Builder:
             unset = not event.style and (not event.value or (event.value in _UNSET and not keep_null))
             value = None if unset else event.value
         elif isinstance(event, yaml.SequenceStartEvent):
-            value = []
-            while not isinstance(item := next(self._events), yaml.SequenceEndEvent):
-                value.append(self._value(item, depth + 1, True))
+            value = self._sequence(depth + 1, bool(event.flow_style))
         else:
             value = self._mapping(depth + 1, keep_null)
         if event.anchor:
@@ -110,17 +116,45 @@ class _Builder:
         self._deepest = max(self._deepest, deepest_before)
         return value
 
+    def _sequence(self, depth: int, in_brackets: bool) -> list[Any]:
+        values: list[Any] = []
+        events: list[Any] = []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            values.append(self._value(event, depth, True))
+            events.append(event)
+        # In [A, B, 1,200] the last comma alone has no space after it.
+        gaps = [second.start_mark.index - first.end_mark.index for first, second in pairwise(events)]
+        tight = [at for at, gap in enumerate(gaps) if gap == 1] if in_brackets and max(gaps, default=0) > 1 else []
+        for at in tight:
+            number = f"{values[at]},{values[at + 1]}" if isinstance(values[at], str) else ""
+            if _SPLIT_NUMBER.fullmatch(number) and not events[at].style and not self._warned:
+                self._warned = True
+                self._warnings.append(
+                    f"{self._at(events[at])}: {number} is read as two values. If it is one, remove the comma."
+                )
+        return values
+
     def _mapping(self, depth: int, keep_null: bool) -> dict[str, Any]:
         own: dict[str, Any] = {}
+        last = None
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             key = self._value(event, depth, True)
             value = self._value(next(self._events), depth, keep_null)
-            if not isinstance(key, str):
+            if isinstance(key, str) and key[:1].isdigit() and value is None and _ends_in_digit(own.get(last or "")):
+                typed = own[last or ""] = f"{own[last or '']},{key}"
+                self._problems = [
+                    text for text in self._problems if not text.startswith(f"{self._at(event)}: {last} is")
+                ]
+                self._problems.append(
+                    f"{self._at(event)}: {last} is {typed}, but between braces a comma ends the value, and "
+                    f"{shown(key)} is taken for a key. Write the number without commas, and with a decimal point."
+                )
+            elif not isinstance(key, str):
                 self._problems.append(f"{self._at(event)}: a key must be plain text, not {shown(key)}.")
             elif key in own:
                 self._problems.append(f"{self._at(event)}: the key {shown(key)} is given twice. Keep one.")
             else:
-                own[key] = value
+                own[last := key] = value
         merged = own.get("<<")
         parents = merged if isinstance(merged, list) else [merged]
         if not all(isinstance(parent, dict) for parent in parents):

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from spanrank.errors import InputError
-from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Node, Span
 from spanrank.readers.formats.graphs import node_id
 from spanrank.readers.formats.inline import records_grid
+from spanrank.readers.formats.node_ids import NodeIds
 from spanrank.readers.gis.files.choice import LayerSource, chosen_layers
 from spanrank.readers.gis.files.features import Feature, Layer
 from spanrank.readers.gis.geometry.polyline import Polyline
@@ -17,7 +17,7 @@ from spanrank.readers.states import State, state_of
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.records import node_records, span_records
-from spanrank.readers.tables.sheets import kind_by_title
+from spanrank.readers.tables.stacked import kind_by_title
 from spanrank.readers.tables.table import Table
 from spanrank.wording import counted, shown, some
 

@@ -1,6 +1,8 @@
 """Single cells: what a file can hold in one, and the node name that it spells."""
 
+import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -62,8 +64,6 @@ def as_cell(value: object) -> Cell:
         return str(value)
     if isinstance(value, Measured):
         return value
-    if isinstance(value, bool) or getattr(value, "dtype", None) == "bool":
-        return Unusable(str(value))
     if value is None:
         return ""
     if isinstance(value, Decimal):
@@ -86,6 +86,16 @@ def number_as_shown(number: float, number_format: str | None) -> Cell:
         padded.width = len(number_format)
         return padded
     return number
+
+
+def respellings(names: Iterable[str]) -> dict[str, str]:
+    """Each name under itself, and a numbered node also as a column of floats has it, or the other way: 7 and 7.0."""
+    known = {name: name for name in names}
+    for name in list(known):
+        if match := re.fullmatch(r"(0|[1-9]\d*)(?:\.0+)?", name):
+            for ending in ("", ".0", ",0", ".00", ",00"):
+                known.setdefault(match[1] + ending, name)
+    return known
 
 
 def spelled(cell: Cell) -> str:

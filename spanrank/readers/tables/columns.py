@@ -1,79 +1,13 @@
-"""The names that people give to columns and attributes."""
+"""The kinds of table, their fields, and the headers that people give to those."""
 
 import functools
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Decimal
 
 from spanrank.readers import limits
-
-KM_PER_UNIT = {
-    **dict.fromkeys(("km", "kms", "kilometres", "kilometers"), Decimal(1)),
-    **dict.fromkeys(("m", "metres", "meters"), Decimal("0.001")),
-    **dict.fromkeys(("mi", "mile", "miles", "mileage"), Decimal("1.609344")),
-    **dict.fromkeys(("ft", "feet"), Decimal("0.0003048")),
-}
-
-_PLACES = ("node", "site", "city", "end", "location", "pop", "station", "endpoint")
-
-
-def _end_names(words: str, letters: str) -> list[str]:
-    pairs = [(word, place) for word in (*words.split(), *letters) for place in _PLACES]
-    stems = [*words.split(), *filter(str.isalpha, letters)]
-    stems += [name for word, place in pairs for name in (word + place, place + word)]
-    return [stem + ending for ending in ("", "name", "id", "code") for stem in stems]
-
-
-def _names(words: str) -> list[str]:
-    return words.split()
-
-
-# Names are compared without case, spaces or punctuation, and without a remark in brackets.
-NAMES = {
-    "name": _names(
-        "name nodename sitename node site label id nodeid siteid sitecode code clli city location station pop"
-    ),
-    "lat": _names("lat latitude latdeg latitudedeg"),
-    "lon": _names("lon long lng longitude londeg longitudedeg"),
-    "x": _names("x xcoord xcoordinate xkm easting"),
-    "y": _names("y ycoord ycoordinate ykm northing"),
-    "weight": _names("weight nodeweight population inhabitants subscribers users"),
-    "a": _end_names("from source src origin start ingress", "a1"),
-    "b": _end_names("to target dst dest destination end egress sink", "bz2"),
-    "length": [
-        prefix + word
-        for prefix in ("", "span", "link", "route", "fibre", "fiber", "cable")
-        for word in ("length", "distance", "dist", "len")
-    ],
-    "working": _names("working workinglinks workingcapacity"),
-    "spare": _names("spare sparelinks sparecapacity"),
-    "installed": _names("installed installedlinks installedcapacity"),
-    "amount": _names(
-        "amount demand traffic volume value demandvalue offeredtraffic trafficvolume bandwidth capacity "
-        "units quantity circuits channels wavelengths lambdas load rate"
-    ),
-    "build_cost": _names("buildcost cost price capex"),
-    "metric": [],  # only ever the column that routing.metric names
-    "id": _names("id spanid linkid cableid edgeid spanname linkname cablename span link name"),
-    "span": _names("span spanid linkid cableid edgeid link cable spanname linkname"),
-    "risk": _names(
-        "risk riskgroup riskname riskid srlg srlgid srlgname srg sharedrisk sharedriskgroup sharedrisklinkgroup "
-        "risks group groupname duct ductid conduit"
-    ),
-    "risks": _names(
-        "risks risk riskgroups riskgroup srlgs srlg srlgids srlgid srgs srg sharedrisks sharedrisk sharedriskgroups "
-        "sharedriskgroup sharedrisklinkgroups sharedrisklinkgroup"
-    ),
-    "junction": _names("junction isjunction"),
-}
-_RANKS = {field: {name: rank for rank, name in enumerate(names)} for field, names in NAMES.items()}
-_LENGTH = re.compile(
-    f"(?:{'|'.join(NAMES['length'])}|span|link|route|fibre|fiber|cable)?(?:in)?({'|'.join(KM_PER_UNIT)})"
-)
-_RATE = re.compile(f"(?:{'|'.join(NAMES['amount'])})?(?:in)?[kmgt](?:bps|bs|bits?)")
-_REMARK = re.compile(r"[(\[](.*?)[)\]]")
+from spanrank.readers.spelling import folded, remark, squeezed, vocabulary, without_remark, words
+from spanrank.readers.tables.units import KM_PER_UNIT, money_in, stated_rate
 
 
 @dataclass(frozen=True)
@@ -89,84 +23,147 @@ class Kind:
     extras: tuple[str, ...] = ()  # fields that play no part in finding the header
 
 
-NODES = Kind(
-    "nodes",
-    ("name", "x", "y", "lat", "lon", "weight"),
-    ("name",),
-    3,
-    ("node", "site", "location", "cities"),
-    limits.NODES,
-    ("junction",),
-)
-SPANS = Kind(
-    "spans",
-    ("a", "b", "length", "working", "spare", "installed", "metric"),
-    ("a", "b"),
-    3,
-    ("span", "link", "edge", "cable", "fibre", "fiber"),
-    limits.SPANS,
-    ("id", "risks"),
-)
-DEMANDS = Kind(
-    "demands", ("a", "b", "amount"), ("a", "b", "amount"), 3, ("demand", "traffic", "matrix"), limits.DEMANDS
-)
-CANDIDATES = Kind(
-    "candidates",
-    ("a", "b", "length", "build_cost", "metric"),
-    ("a", "b"),
-    4,
-    ("candidate", "proposed"),
-    limits.CANDIDATES,
-    ("risks",),
-)
-RISKS = Kind("risks", ("risk", "a", "b", "length", "span"), ("risk",), 4, ("risk", "srlg", "srg"), limits.DEMANDS)
+def _kind(noun: str, fields: str, required: str, positional: int, titles: str, most: int, extras: str) -> Kind:
+    lists = [tuple(text.split()) for text in (fields, required, titles, extras)]
+    return Kind(noun, lists[0], lists[1], positional, lists[2], most, lists[3])
 
 
-def squeezed(header: str) -> str:
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+NODES = _kind("nodes", "name x y lat lon weight", "name", 3, "node site location cities", limits.NODES, "junction")
+SPANS = _kind(
+    "spans", "a b length working spare installed metric", "a b", 3,
+    "span link edge cable fibre fiber", limits.SPANS, "id risks state unit",
+)  # fmt: skip
+DEMANDS = _kind(
+    "demands", "a b amount", "a b amount", 3, "demand traffic matrix", limits.DEMANDS, "quantity state unit"
+)
+CANDIDATES = _kind(
+    "candidates", "a b length build_cost metric", "a b", 4, "candidate proposed", limits.CANDIDATES, "risks state unit"
+)
+RISKS = _kind("risks", "risk a b length span", "risk", 4, "risk srlg srg", limits.DEMANDS, "unit")
+
+NAME_FIELDS = ("name", "a", "b", "risk", "span")  # the others hold numbers
+_PLACES = ("node", "site", "city", "end", "location", "pop", "station", "endpoint")
 
 
-def length_unit(header: str) -> str | None:
-    """The unit that a length column's header states, in brackets or as its last word."""
-    if re.search(r"\d|thousand|nautical", remark(header), re.IGNORECASE):
+def _end_names(sides: str, letters: str) -> str:
+    pairs = [(word, place) for word in (*sides.split(), *letters) for place in _PLACES]
+    stems = [*sides.split(), *filter(str.isalpha, letters)]
+    stems += [name for word, place in pairs for name in (word + place, place + word)]
+    return " ".join(stem + ending for ending in ("", "name", "id", "code") for stem in stems)
+
+
+_CABLES = ("", "span", "link", "route", "fibre", "fiber", "cable")
+# Best first. They are compared without case, spaces or punctuation, and without a remark in brackets.
+_HEADERS = {
+    "name": "name nodename sitename node site label id nodeid siteid sitecode code clli city location station pop",
+    "lat": "lat latitude latdeg latitudedeg",
+    "lon": "lon long lng longitude londeg longitudedeg",
+    "x": "x xcoord xcoordinate xkm easting",
+    "y": "y ycoord ycoordinate ykm northing",
+    "weight": "weight nodeweight population inhabitants subscribers users",
+    "junction": "junction isjunction",
+    "a": _end_names("from source src origin start ingress", "a1"),
+    "b": _end_names("to target dst dest destination end egress sink", "bz2"),
+    "length": " ".join(prefix + word for prefix in _CABLES for word in ("length", "distance", "dist", "len")),
+    "working": "working workinglinks workingcapacity",
+    "spare": "spare sparelinks sparecapacity",
+    "installed": "installed installedlinks installedcapacity",
+    "amount": "amount demand traffic volume value demandvalue offeredtraffic trafficvolume bandwidth capacity "
+    "units quantity circuits channels wavelengths lambdas load rate",
+    "build_cost": "buildcost cost price capex",
+    "id": "id spanid linkid cableid edgeid spanname linkname cablename span link name",
+    "span": "span spanid linkid cableid edgeid link cable spanname linkname",
+    "risk": "risk riskgroup riskname riskid srlg srlgid srlgname srg sharedrisk sharedriskgroup sharedrisklinkgroup "
+    "risks group groupname duct ductid conduit",
+    "risks": "risks risk riskgroups riskgroup srlgs srlg srlgids srlgid srgs srg sharedrisks sharedrisk "
+    "sharedriskgroups sharedriskgroup sharedrisklinkgroups sharedrisklinkgroup",
+}
+_RANKS = {field: {name: rank for rank, name in enumerate(names.split())} for field, names in _HEADERS.items()}
+
+
+def _any_of(field: str) -> str:
+    return f"(?:{'|'.join(_RANKS[field])})"
+
+
+_UNIT = f"(?:in)?({'|'.join(KM_PER_UNIT)})"
+_RATE = "(?:in)?[kmgt](?:bps|bs|bits?)"
+_WITH_UNIT = {
+    "length": re.compile(f"(?!.$)(?:{_any_of('length')}|{'|'.join(_CABLES)}){_UNIT}"),
+    "amount": re.compile(f"{_any_of('amount')}?{_RATE}"),
+    **{field: re.compile(_any_of(field) + _RATE) for field in ("working", "spare", "installed")},
+}
+_SIDES = "north|south|east|west"
+_ANGLE = f"(?:site|node|gps|geo|{_SIDES})?(?:{{}})(?:[nsew]|{_SIDES}|deg|degrees|decimal|dd|dms|rad|wgs84)*"
+_AXIS = "(?:utm|grid|pos|coord)?(?:{})(?:utm|coord|coordinate)?(?:" + _UNIT + ")?"
+# These fit only where nothing better does.
+_LOOSELY = {
+    "lat": re.compile(_ANGLE.format("lat|latitude")),
+    "lon": re.compile(_ANGLE.format("lon|long|lng|longitude")),
+    "x": re.compile(_AXIS.format("x|eastings?|rechtswert")),
+    "y": re.compile(_AXIS.format("y|northings?|hochwert")),
+}
+_TRAFFIC = vocabulary("traffic demand bandwidth volume load throughput")
+_NO_AMOUNT = vocabulary("id name type class no number unit date status growth")
+_COSTS = vocabulary("cost price capex buildcost")
+_ABOUT_COSTS = _COSTS | vocabulary("build construction capital estimated est quoted total in of x")
+PERIOD = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?![\d,]|\.\d{3})|(?<!\d)\d\d?:\d\d")  # a year, a date or an hour
+
+
+def stated_length_unit(header: str) -> str | None:
+    """The unit that a header states, in brackets or as its last word."""
+    if re.search(r"\d|thousand", remark(header), re.IGNORECASE):
         return None
-    if match := _LENGTH.fullmatch(squeezed(_REMARK.sub("", header))):
-        return match[1]
-    words = re.findall(r"[^\W\d_]+", header.casefold())
-    return next((word for word in reversed(words) if word in KM_PER_UNIT), None)
-
-
-def remark(header: str) -> str:
-    return " ".join(_REMARK.findall(header)).strip()
+    if "nautical" in header.casefold() or folded(remark(header)) == "nm":
+        return "nmi"
+    key = folded(without_remark(header))
+    for pattern in (_WITH_UNIT["length"], _LOOSELY["x"], _LOOSELY["y"]):
+        if (match := pattern.fullmatch(key)) and match[1]:
+            return match[1]
+    return next((word for word in reversed(words(header)) if word in KM_PER_UNIT), None)
 
 
 @functools.lru_cache(maxsize=4096)
 def _rank(header: str, field: str) -> int | None:
     """How well a header fits a field: 0 is best."""
-    ranks = _RANKS[field]
-    for key in (squeezed(header), squeezed(_REMARK.sub("", header))):
+    ranks = _RANKS.get(field, {})
+    for key in (squeezed(header), squeezed(without_remark(header))):
         if key in ranks:
             return ranks[key]
-        if field == "length" and key != "m" and _LENGTH.fullmatch(key):
-            return len(ranks)
-        if field == "amount" and _RATE.fullmatch(key):
+        if field in _WITH_UNIT and _WITH_UNIT[field].fullmatch(key):
             return len(ranks)
     return None
 
 
-def match_columns(headers: Sequence[object], fields: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
-    """For each field, the columns that could hold it, best first. `chosen` overrules the usual names."""
-    texts = {at: text for at, text in enumerate(headers) if isinstance(text, str) and 0 < len(text) < 200}
-    found = {}
+@functools.lru_cache(maxsize=4096)
+def _fits_loosely(header: str, field: str) -> bool:
+    if field == "amount":
+        parts = set(words(header))
+        return bool(parts & _TRAFFIC or stated_rate(header) or PERIOD.search(header)) and not parts & _NO_AMOUNT
+    if field == "build_cost":
+        parts = set(money_in(header).others)
+        return bool(parts & _COSTS) and parts <= _ABOUT_COSTS
+    return field in _LOOSELY and bool(_LOOSELY[field].fullmatch(squeezed(without_remark(header))))
+
+
+def headed(headers: Sequence[str], name: str) -> list[int]:
+    """The columns with the header that a setting names. It may leave out a remark in brackets."""
+    wanted = squeezed(name) or name
+    exact = [at for at, text in enumerate(headers) if (squeezed(text) or text) == wanted]
+    return exact or [at for at, text in enumerate(headers) if squeezed(without_remark(text)) == wanted]
+
+
+def match_columns(cells: Sequence[object], fields: Sequence[str], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+    """For each field, the columns that could hold it, best first. `chosen` overrules the usual headers."""
+    headers = [cell if isinstance(cell, str) else "" for cell in cells]
+    found = {field: columns for field in fields if field in chosen and (columns := headed(headers, chosen[field]))}
+    taken = {at for columns in found.values() for at in columns}
+    free = {at: text for at, text in enumerate(headers) if 0 < len(text) < 200 and at not in taken}
     for field in fields:
-        if field in chosen:
-            wanted = squeezed(chosen[field])
-            columns = [at for at, text in texts.items() if squeezed(text) == wanted]
-            if columns := columns or [at for at, text in texts.items() if squeezed(_REMARK.sub("", text)) == wanted]:
-                found[field] = columns
+        ranked = sorted((rank, at) for at, text in free.items() if (rank := _rank(text, field)) is not None)
+        if field not in found and ranked:
+            found[field] = [at for _, at in ranked]
     taken = {at for columns in found.values() for at in columns}
     for field in fields:
-        ranked = [(_rank(text, field), at) for at, text in texts.items() if at not in taken]
-        if field not in found and (fitting := sorted(pair for pair in ranked if pair[0] is not None)):
-            found[field] = [at for _, at in fitting]
+        if field not in found and (loose := [at for at in free if at not in taken and _fits_loosely(free[at], field)]):
+            found[field] = loose
     return found

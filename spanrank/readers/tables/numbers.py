@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from decimal import Decimal, InvalidOperation
 
 from spanrank.readers.tables.cells import Cell, Unusable
-from spanrank.readers.tables.columns import KM_PER_UNIT
 
 NOT_GIVEN = frozenset(("", "-", "–", "—", "~", "null", "none", "na", "n/a", "\\n"))
 
@@ -20,9 +19,9 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-_WITH_UNIT = re.compile(rf"(.*[0-9.,]) ?({'|'.join(KM_PER_UNIT)})", re.IGNORECASE)
-_PART = r"([0-9]{1,3}(?:[.,][0-9]{1,20})?)"
-_ANGLE = re.compile(rf"([NSEW+-]?) ?{_PART} ?(?:[°º] ?(?:{_PART} ?['′’] ?(?:{_PART} ?(?:\"|″|”|''))?)?)? ?([NSEW]?)")
+_WITH_UNIT = re.compile(
+    rf"([^\W\d_]{{0,3}}[€$£¥₹]?) ?([+-]?[.,]?[0-9](?:[0-9.,'’ \u202f\u2009]*[0-9.,])?{_EXPONENT})[ \u202f\u2009]?(\D*)"
+)
 
 
 def parse_number(cell: Cell, mark: str = ".") -> Decimal | None:
@@ -38,28 +37,23 @@ def parse_number(cell: Cell, mark: str = ".") -> Decimal | None:
                 return None
             cell = re.sub(f"[^0-9eE+{mark}-]", "", cell).replace(",", ".")
     try:
-        number = Decimal(repr(cell) if isinstance(cell, float) else cell)
+        number = Decimal(repr(float(cell)) if isinstance(cell, float) else cell)
     except InvalidOperation:
         return None
     return number if number.is_finite() else None
 
 
-def split_unit(cell: Cell) -> tuple[Cell, str | None]:
-    """'12 km' as '12' and 'km'."""
-    match = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) and cell[-1:].isalpha() else None
-    return (match[1], match[2].lower()) if match else (cell, None)
+def is_number(cell: Cell) -> bool:
+    """Whether a cell is a number under either decimal mark."""
+    return cell != "" and any(parse_number(cell, mark) is not None for mark in ".,")
 
 
-def parse_angle(cell: Cell, hemispheres: str) -> Decimal | None:
-    """Degrees, from 52.5, 52,5, 52.5 N or 52°30'N. `hemispheres` is "NS" or "EW"."""
-    match = _ANGLE.fullmatch(cell.upper().translate(_PLAIN)) if isinstance(cell, str) else None
-    if match is None:
-        return parse_number(cell.replace(",", ".") if isinstance(cell, str) else cell)
-    side = match[1] + match[5]
-    degrees, minutes, seconds = (Decimal((part or "0").replace(",", ".")) for part in match.groups()[1:4])
-    if side not in ("", "+", "-", *hemispheres) or max(minutes, seconds) >= 60:
-        return None
-    return (degrees + minutes / 60 + seconds / 3600) * (-1 if side in ("-", hemispheres[1]) else 1)
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """'12 km' as '12' and 'km', and '$5m' as '5' and '$ m'. Anything else comes back whole, with no unit."""
+    if not isinstance(cell, str) or len(cell) > 80 or (cell[:1].isdigit() and cell[-1].isdigit()):
+        return cell, ""
+    match = _WITH_UNIT.fullmatch(cell.translate(_PLAIN))
+    return (match[2], f"{match[1]} {match[3]}".strip()) if match else (cell, "")
 
 
 def marks_shown(cells: Iterable[Cell]) -> dict[str, str]:

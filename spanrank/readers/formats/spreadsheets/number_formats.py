@@ -5,7 +5,7 @@ import re
 from decimal import Decimal
 
 from spanrank.readers.tables.cells import Cell, Measured, number_as_shown
-from spanrank.readers.tables.columns import KM_PER_UNIT
+from spanrank.readers.tables.units import KM_PER_UNIT
 
 _PART = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(General|[Ee][+-]|[0#?.,%;@])|(.)')
 _MEASURE = re.compile(rf"(?:{'|'.join(KM_PER_UNIT)}|nmi?|yd|yards?|[kmgt](?:bps|bit/?s?|b/?s?|b?e))\.?", re.IGNORECASE)

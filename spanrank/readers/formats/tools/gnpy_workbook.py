@@ -5,15 +5,15 @@ from dataclasses import replace
 from decimal import Decimal
 
 from spanrank.readers import limits
-from spanrank.readers.assembly.pairing import span_list
-from spanrank.readers.draft import Demand, Draft, Span
+from spanrank.readers.draft import Demand, Draft, Span, span_list
 from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import spelled
-from spanrank.readers.tables.columns import squeezed
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.header import TITLE_ROWS
-from spanrank.readers.tables.records import demand_records, metrics, node_records
+from spanrank.readers.tables.measures import lengths, numbers
+from spanrank.readers.tables.records import demand_records, node_records
 from spanrank.readers.tables.table import Table
 from spanrank.wording import counted, shown, some
 
@@ -65,7 +65,7 @@ def _spans(table: Table, reading: Reading) -> list[Span]:
     directions = []
     for column in sorted(table.found.get("length", []))[:2]:
         table.found["length"] = [column]
-        directions.append(table.numbers("length", limits.LENGTH))
+        directions.append(lengths(table))
     unknown: list[Decimal | None] = [None] * len(table.rows)
     east, west, *_ = *directions, unknown, unknown
     spans, defaulted, uneven = [], [], []
@@ -78,7 +78,7 @@ def _spans(table: Table, reading: Reading) -> list[Span]:
             uneven.append(spans[-1])
     spans = [
         span._replace(metric=None if value is None else float(value))
-        for span, value in zip(spans, metrics(table), strict=True)
+        for span, value in zip(spans, numbers(table, "metric", limits.AMOUNT, signed=True), strict=True)
     ]
     place = table.grid.place
     if defaulted:

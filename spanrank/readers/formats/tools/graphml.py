@@ -3,7 +3,6 @@
 from xml.etree.ElementTree import Element
 
 from spanrank.errors import InputError
-from spanrank.readers.assembly.pairing import pair_up_some
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.graphs import AttributeGraph, draft_from_graph
 from spanrank.readers.formats.tools.drawings import with_drawn_positions, with_labelled_lengths
@@ -44,7 +43,7 @@ def read_graphml(root: Element, place: str, reading: Reading) -> Draft:
     )
     draft = draft_from_graph(graph, place, reading)[0]
     reading.stop_on_problems()
-    pair_up_some(draft, one_way, reading)
+    draft.mark_one_way(one_way)
     return draft
 
 

@@ -8,7 +8,7 @@ from spanrank.readers.gis.files.opening import open_layers
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind
-from spanrank.readers.tables.sheets import kind_by_title
+from spanrank.readers.tables.stacked import kind_by_title
 from spanrank.wording import counted, shown, some
 
 LayerSource = tuple[Path, str | None]  # a file, and the titles of layers in it, with commas between

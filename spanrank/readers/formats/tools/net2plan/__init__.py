@@ -5,9 +5,9 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from spanrank.readers import limits
-from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Demand, Draft, Node, Span
 from spanrank.readers.formats.fields import installed_links, metric_in, point, quantity, state_demand_unit
+from spanrank.readers.formats.node_ids import NodeIds
 from spanrank.readers.formats.tools.net2plan.layers import chosen_layers, without_virtual_parts
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import clean

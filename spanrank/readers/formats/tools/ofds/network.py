@@ -9,7 +9,6 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.network.model import Floats
 from spanrank.readers import limits
-from spanrank.readers.assembly.pairing import pair_up_some
 from spanrank.readers.draft import Draft, Node, Point, Span
 from spanrank.readers.formats.fields import member, metric_in, quantity
 from spanrank.readers.formats.graphs import node_id
@@ -21,7 +20,7 @@ from spanrank.readers.gis.lines import Line, course_of, lines_of
 from spanrank.readers.gis.topology import connect
 from spanrank.readers.reading import Reading
 from spanrank.readers.states import is_left_out
-from spanrank.readers.tables.columns import KM_PER_UNIT
+from spanrank.readers.tables.units import KM_PER_UNIT
 from spanrank.wording import counted, shown, some
 
 
@@ -52,7 +51,7 @@ def draft_from_records(nodes: list[Record], spans: list[Record], place: str, rea
         )
     added, links = _along_routes(_with_lengths(links, routes, points, place, reading), routes, sites, place, reading)
     draft = Draft(place, sites + added, links, geographic=True, optional_capacity=True)
-    pair_up_some(draft, [link.one_way for link in links], reading)
+    draft.mark_one_way([link.one_way for link in links])
     return draft
 
 

@@ -4,10 +4,10 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from spanrank.errors import InputError
-from spanrank.readers.assembly.names import NodeIds
 from spanrank.readers.draft import Node, Point
 from spanrank.readers.formats.fields import member, point
 from spanrank.readers.formats.graphs import node_id
+from spanrank.readers.formats.node_ids import NodeIds
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import squeezed
 from spanrank.readers.states import is_left_out

@@ -1,0 +1,64 @@
+"""One demand for each pair, out of its demands in several periods."""
+
+import math
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+
+from spanrank.errors import InputError
+from spanrank.readers.draft import Demand
+from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import folded, words
+from spanrank.wording import counted, shown, some
+
+Pair = tuple[int, int]
+_STATISTICS = {"peak": "peak", "max": "peak", "p95": "p95", "mean": "mean", "average": "mean"}
+
+
+def rows_to_take(rows: list[Demand], place: str, reading: Reading) -> list[Demand]:
+    """The rows of the one period that `input.periods` names, or all of them."""
+    setting, periods = reading.options.periods, dict.fromkeys(row.period for row in rows)
+    if setting and rows and not any(periods):
+        reading.warn(f"{place}: input.periods is not used, because these demands are not given by period.")
+    if not setting or not any(periods) or folded(setting.take) in _STATISTICS:
+        return rows
+    taken = _named(setting.take, periods, place)
+    reading.note(f"{place}: the demands are those of {shown(taken)}, out of {counted(len(periods), 'period')}.")
+    return [row for row in rows if row.period == taken]
+
+
+def over_periods(by_period: Mapping[str, dict[Pair, Decimal]], place: str, reading: Reading) -> dict[Pair, Decimal]:
+    """Each pair's peak, 95th percentile or mean. A pair with no row in a period has no demand in it."""
+    setting, count = reading.options.periods, len(by_period)
+    if count <= 1 or not setting:
+        return next(iter(by_period.values()), {})
+    statistic = _STATISTICS[folded(setting.take)]
+    series: dict[Pair, list[Decimal]] = {}
+    for totals in by_period.values():
+        for pair, amount in totals.items():
+            series.setdefault(pair, []).append(amount)
+    if statistic != "peak" and (gaps := sum(len(amounts) < count for amounts in series.values())):
+        reading.warn(f"{place}: {counted(gaps, 'pair', 'has', 'have')} no value in some periods, which count as zero.")
+    reading.note(f"{place}: each pair's demand is its {statistic} over {counted(count, 'period')}.")
+    if statistic == "mean":
+        return {pair: sum(sorted(amounts), Decimal(0)) / count for pair, amounts in series.items()}
+    # As in billing, the 95th percentile is the highest value left once the top 5% are dropped.
+    dropped = count - math.ceil(Decimal("0.95") * count) if statistic == "p95" else 0
+    return {pair: sorted(amounts)[-1 - dropped] for pair, amounts in series.items() if len(amounts) > dropped}
+
+
+def _named(take: str, periods: Collection[str], place: str) -> str:
+    """2031 also names FY2031, 2031.0 or 2031-01-01, if only one period has it."""
+
+    def plain(text: str) -> str:
+        return "".join(f" {word.lstrip('0') or 0} " for word in words(text))
+
+    found = [period for period in periods if plain(period) == plain(take)]
+    found = found or [period for period in periods if plain(period).startswith(plain(take))]
+    found = found or [period for period in periods if plain(take) in plain(period)]
+    if len(found) == 1 and plain(take):
+        return found[0]
+    fault = f"which fits {counted(len(found), 'period')}" if found else "but there is no such period"
+    raise InputError(
+        f"{place}: input.periods takes {shown(take)}, {fault}. Take peak, p95, mean, or one of "
+        f"{some(map(shown, found or periods), 6)}."
+    )

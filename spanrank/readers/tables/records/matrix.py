@@ -1,0 +1,147 @@
+"""Demands as a square matrix, with node names along the top and down the side."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+
+from spanrank.errors import InputError, did_you_mean
+from spanrank.readers import limits
+from spanrank.readers.draft import Demand
+from spanrank.readers.reading import Reading
+from spanrank.readers.tables.cells import Cell, spelled
+from spanrank.readers.tables.grid import Grid, Row, cell_at, filled
+from spanrank.readers.tables.header import TITLE_ROWS, heeded
+from spanrank.readers.tables.numbers import is_number
+from spanrank.readers.tables.records.amounts import amounts
+from spanrank.readers.tables.rows import is_comment, is_sum, rough_number, says_total
+from spanrank.readers.tables.spills import first_split, refuse_split
+from spanrank.readers.tables.units import rate_name, stated_rate
+from spanrank.readers.tables.values import Values
+from spanrank.wording import shown, some
+
+_NO_DEMAND = ("", "-", "–", "—")
+
+
+def find_matrix(grid: Grid, names: Collection[str]) -> tuple[int, int] | None:
+    """Position of the row of names, and the column of names, if the grid is a matrix."""
+    known = {name.casefold() for name in names}
+    for position, (_, cells) in enumerate(grid.rows[: 1 if grid.inline else TITLE_ROWS]):
+        below = [row for _, row in grid.rows[position + 1 : position + 2 * limits.NODES]]
+        if not below or filled(cells) < 2:
+            continue
+        for side in range(min(len(below[0]), len(cells), 5)):
+            top = [spelled(cell).casefold() for cell in _top(cells, below, side)]
+            if top[side] in known:
+                break  # a row of a list, or of the matrix itself
+            down = {spelled(row[side]).casefold() for row in below if len(row) > side} & known
+            across = set(top[side + 1 :]) & known
+            if len(across) > 1 and down and (len(down) > 1 or down & across):
+                return position, side
+    return None
+
+
+def _top(cells: Sequence[Cell], below: Sequence[Sequence[Cell]], side: int) -> Sequence[Cell]:
+    """R writes no corner cell, which leaves the top row one short."""
+    count = filled(cells)
+    short = side == 0 and "" not in cells[:count] and max(len(row) for row in below) == count + 1
+    return ["", *cells[:count]] if short and any(cells[0] == row[0] for row in below) else cells
+
+
+def with_node_names(grid: Grid, names: Collection[str], reading: Reading) -> Grid:
+    """A square of nothing but numbers, such as a NumPy matrix, with the nodes' names put round it."""
+    size, order = len(names), list(names)
+    if len(grid.rows) != size or any(len(cells) != size or not all(map(is_number, cells)) for _, cells in grid.rows):
+        return grid
+    # Three rows of three could be a list between numbered nodes.
+    if size <= 3 and any(rough_number(cells[at]) for at, (_, cells) in enumerate(grid.rows)):
+        return grid
+    if isinstance(names, set) or (all(map(str.isdigit, order)) and order != sorted(order, key=int)):
+        raise InputError(
+            f"{grid.place}: the matrix has no names, and the order of the nodes is in doubt. Name its rows and columns."
+        )
+    reading.warn(
+        f"{grid.place}: the matrix has no names, so its rows and columns are {some(map(shown, order))}, in order."
+    )
+    rows: list[Row] = [(number, [name, *cells]) for name, (number, cells) in zip(order, grid.rows, strict=True)]
+    return replace(grid, rows=[(0, ["", *order]), *rows])
+
+
+def read_matrix(grid: Grid, corner: tuple[int, int], known: Mapping[str, str], reading: Reading) -> list[Demand]:
+    """A demand for each cell that has one. `known` has each node's name under each of its spellings."""
+    for remark in grid.remarks:
+        reading.warn(remark)
+    position, side = corner
+    body = [row for row in grid.rows[position + 1 :] if not is_comment(row[1])]
+    top = list(map(spelled, _top(grid.rows[position][1], [cells for _, cells in grid.rows[position + 1 :]], side)))
+    sites = [cells for _, cells in body if spelled(cell_at(cells, side)) in known]
+    inner = [at for at, name in enumerate(top) if at > side and name in known]
+    targets, totals = {}, []
+    for at, name in list(enumerate(heeded(top, reading)))[side + 1 :]:
+        if name in known:
+            targets[at] = known[name]
+        elif _is_total(top[at], [(cell_at(c, at), [cell_at(c, i) for i in inner]) for c in sites], known):
+            totals.append(top[at])
+        elif name == top[at] and any(rough_number(cell_at(cells, at)) is not None for _, cells in body):
+            targets[at] = name  # and otherwise it holds remarks
+    sources, entries = [], []
+    for number, cells in body:
+        label = spelled(cell_at(cells, side))
+        if label not in known and _is_total(
+            label, [(cell_at(cells, i), [cell_at(c, i) for c in sites]) for i in inner], known
+        ):
+            totals.append(label)
+            continue
+        sources.append(source := known.get(label, label))
+        if any(map(is_number, cells[len(top) if source else side :])):
+            reading.problem(
+                f"{grid.at(number)}: a value has no node's name above it or beside it. "
+                "Add one, or put quotes round a number such as 1,200."
+            )
+        for at, target in targets.items() if source else ():
+            if (cell := cell_at(cells, at)) not in _NO_DEMAND and (source != target or rough_number(cell)):
+                entries.append((f"{grid.at(number)}, column {shown(target)}", source, target, cell))
+        limits.refuse_above(len(entries), limits.DEMANDS, "demands", grid.place)
+    _check_labels(sources, list(targets.values()), grid.place, reading)
+    _check_spills(grid, body, top, side, reading)
+    what = top[side] if stated_rate(top[side]) else "the amount"
+    cells, places = [entry[3] for entry in entries], [entry[0] for entry in entries]
+    found = amounts(Values(what, cells, places, grid, reading, title=grid.text_above(position)))
+    reading.demand_gbps = found.gbps or reading.demand_gbps
+    unit = rate_name(found.gbps) if found.gbps else "the unit of demand_unit"
+    skipped = f"\n  not read, as totals: {some(map(shown, dict.fromkeys(totals)))}" if totals else ""
+    reading.note(f"{grid.place}, read as demands:\n  a matrix, from the side to the top, in {unit}{skipped}")
+    return [Demand(*entry[:3], amount or Decimal(0)) for entry, amount in zip(entries, found.numbers, strict=True)]
+
+
+def _is_total(label: str, lines: list[tuple[Cell, list[Cell]]], known: Collection[str]) -> bool:
+    """Whether a row or column says that it is a total, or has the sum of each line that it crosses."""
+    if says_total(label):
+        return True
+    parts = [[number for cell in cells if (number := rough_number(cell))] for _, cells in lines]
+    if not any(parts) or (max(map(len, parts)) < 2 and did_you_mean(label, known)):
+        return False
+    totals = (rough_number(total) or Decimal(0) for total, _ in lines)
+    return all(is_sum(total, sum(numbers, Decimal(0))) for total, numbers in zip(totals, parts, strict=True))
+
+
+def _check_labels(sources: list[str], targets: list[str], place: str, reading: Reading) -> None:
+    for labels in (targets, sources):
+        for label in (label for label, count in Counter(labels).items() if label and count > 1):
+            reading.problem(f"{place}: the matrix lists {shown(label)} twice. Keep one.")
+    if lone := sorted((set(sources) ^ set(targets)) - {""}):
+        reading.warn(f"{place}: the matrix has a row or a column, but not both, for {some(map(shown, lone))}.")
+
+
+def _check_spills(grid: Grid, body: list[Row], top: list[str], side: int, reading: Reading) -> None:
+    """A split number makes its row longer than the matrix, or than a triangle's row, or leaves a cell such as 000."""
+    if grid.separator not in (",", " ") or grid.keyed:
+        return
+    widths = [len(cells) for _, cells in body]
+    # A lower triangle's rows grow by one.
+    slack = Counter(width - at for at, width in enumerate(widths)).most_common(1)[0]
+    for row, (number, cells) in enumerate(body):
+        expected = row + slack[0] if 2 * slack[1] > len(body) > 2 else max(len(top), min(widths))
+        at = first_split(cells, side + 1)
+        if at is not None and (len(cells) > expected or str(cells[at + 1]).startswith("0")):
+            refuse_split(grid.at(number), "an amount", cells, at, grid, reading)

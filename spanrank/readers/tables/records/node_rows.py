@@ -1,0 +1,134 @@
+"""The table of nodes."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+
+from spanrank.errors import InputError
+from spanrank.readers import limits
+from spanrank.readers.draft import Node
+from spanrank.readers.spelling import folded, words
+from spanrank.readers.states import YES, State, state_of
+from spanrank.readers.tables.angles import parse_angle, stated_side
+from spanrank.readers.tables.cells import spelled
+from spanrank.readers.tables.columns import stated_length_unit
+from spanrank.readers.tables.measures import numbers
+from spanrank.readers.tables.numbers import NOT_GIVEN, is_number
+from spanrank.readers.tables.records.unread import account_for, warn_of
+from spanrank.readers.tables.table import Table
+from spanrank.wording import shown, some
+
+_SIDE_HEADER = re.compile(r"(lat|latitude|long?|longitude)?(hemi?|hemisphere|ns|ew|dir|direction|ref|)")
+
+
+def node_records(table: Table, names: list[str | None]) -> tuple[list[Node], bool]:
+    """The nodes, and whether their coordinates are degrees."""
+    reading = table.reading
+    geographic = "lat" in table and "lon" in table
+    axes = ("lon", "lat") if geographic else ("x", "y")
+    faults = len(reading.problems)
+    xs, ys = (_angles(table, axis) for axis in axes) if geographic else _plane(table)
+    sound = len(reading.problems) == faults
+    junctions = [folded(text or "") in YES for text in table.texts("junction")]
+    nodes = []
+    for row, name, x, y, weight, junction in zip(table.places, names, xs, ys, _weights(table), junctions, strict=True):
+        if (x is None) != (y is None) and sound:
+            reading.problem(f"{row}: {shown(name)} has only one of {' and '.join(axes)}. Give both or none.")
+        if name is not None:
+            point = None if x is None or y is None else (float(x), float(y))
+            nodes.append(Node(row, name, point, None if weight is None else float(weight), junction))
+    for at, header in table.unread().items():
+        absent = (State.PLANNED, State.OUT_OF_SERVICE)
+        if re.search("stat|lifecycle|phase", folded(header)):
+            states = [shown(text) for text in table.distinct(at) if state_of(text) in absent]
+            warn_of(table, [header] if states else [], f"Nodes that are {some(states)} count like the others.")
+    account_for(table)
+    return nodes, geographic
+
+
+def plane_unit(table: Table) -> str | None:
+    """The unit that the headers of x and y state."""
+    stated = {stated_length_unit(table.header[table.found[axis][0]]) for axis in "xy" if axis in table} - {None}
+    return stated.pop() if len(stated) == 1 else None
+
+
+def _plane(table: Table) -> list[list[Decimal | None]]:
+    reading, place = table.reading, table.grid.place
+    xs, ys = (numbers(table, axis, limits.LENGTH, signed=True) for axis in "xy")
+    if "x" not in table and ("lat" in table or "lon" in table):
+        reading.problem(f"{place}: there is only one of the columns lat and lon. Add the other.")
+    elif "x" not in table:
+        if others := [
+            shown(name)
+            for at, name in table.unread().items()
+            if re.search(r"\d[.,°' ]\d|\d{3}", " | ".join(table.distinct(at)))
+        ]:
+            reading.warn(
+                f"{place}: found no coordinates. If they are among {some(others, 8)}, name them in input.columns."
+            )
+    elif not table.grid.keyed and reading.options.coordinates is None:
+        values = [abs(value) for value in xs + ys if value is not None]
+        precise = sum(value * 10 % 1 != 0 for value in values)
+        if values and 2 < max(values) <= 180 and 2 * precise > len(values) and not plane_unit(table):
+            advice = "call the columns lon and lat" if table.has_header else "start with the row [name, lat, lon]"
+            reading.warn(f"{place}: x and y are read as points on a plane. If they are degrees, {advice}.")
+    return [xs, ys]
+
+
+def _angles(table: Table, field: str) -> list[Decimal | None]:
+    values, sides = table.values(field), "NS" if field == "lat" else "EW"
+    parts = set(words(values.header))
+    angles: list[Decimal | None] = []
+    unsided = []
+    for at, (cell, *rest) in enumerate(zip(values.cells, *_further_parts(table, field, sides), strict=True)):
+        whole = " ".join(filter(None, (spelled(cell), *rest))) if any(rest) and cell != "" else cell
+        angle, sided = parse_angle(whole, sides) or (None, True)
+        if angle is None and spelled(cell).casefold() not in NOT_GIVEN:
+            values.refuse(at, f"Give degrees, such as 52.52 or 52°31'12\"{sides[0]}")
+        angles.append(angle and Decimal(math.degrees(angle)) if parts & {"rad", "radians"} else angle)
+        unsided += [] if sided else [at]
+    # Under Longitude (W), numbers that are all negative have their sign already.
+    flipped = stated_side(values.header, sides) == sides[1] and any((angles[at] or 0) > 0 for at in unsided)
+    for at in unsided if flipped else ():
+        angles[at] = -(angles[at] or Decimal(0))
+    if folded(values.header).endswith(("dms", "ddmmss")) and all(map(is_number, values.cells)):
+        table.reading.warn(f"{table.grid.place}: {shown(values.header)} has plain numbers, read as decimal degrees.")
+    side = {"N": "north", "S": "south", "E": "east", "W": "west"}[sides[flipped]]
+    table.describe(field, f"in {'radians' if parts & {'rad', 'radians'} else 'degrees'} {side}")
+    return angles
+
+
+def _further_parts(table: Table, field: str, sides: str) -> list[list[str]]:
+    """The minutes, seconds and hemispheres, where they have columns of their own."""
+    column = table.found[field][0]
+    found: list[list[str]] = []
+    for part, ending in (("minutes", "m|min|mins|minutes"), ("seconds", "s|sec|secs|seconds")):
+        for at, header in table.unread().items():
+            named = re.fullmatch(f"({field}[a-z]*?)?({ending})", folded(header))
+            if named and (named[1] or at == column + len(found) + 1) and any(map(is_number, table.distinct(at))):
+                table.uses[at] = f"{field}, its {part}"
+                found.append([text or "0" for text in table.spelled(at)])
+                break
+    for at, header in enumerate(table.header):
+        letters = {text.upper() for text in table.distinct(at)}
+        if at not in table.uses and letters and letters <= set(sides) and _SIDE_HEADER.fullmatch(folded(header)):
+            table.uses[at] = f"{field}, its hemisphere"
+            return [*found, table.spelled(at)]
+    return found
+
+
+def _weights(table: Table) -> list[Decimal | None]:
+    """Faulty weights stop a study only if its demands are made from them. Otherwise it has none."""
+    if table.reading.needs_weights or "weight" not in table:
+        return numbers(table, "weight", limits.AMOUNT)
+    reading, table.reading = table.reading, replace(table.reading, problems=[], warnings=[])
+    weights = None
+    with suppress(InputError):
+        weights = numbers(table, "weight", limits.AMOUNT)
+    trial, table.reading = table.reading, reading
+    if weights is None or trial.problems or trial.warnings:
+        table.uses.pop(table.found["weight"][0], None)
+        return [None] * len(table.rows)
+    return weights

@@ -1,0 +1,109 @@
+"""Finding the columns that say whether a row is in service."""
+
+import re
+
+from spanrank.readers.spelling import folded, vocabulary, without_remark, words
+from spanrank.readers.states import NO, YES, State, state_of
+from spanrank.readers.tables.numbers import NOT_GIVEN
+from spanrank.readers.tables.records.unread import warn_of
+from spanrank.readers.tables.table import Table
+from spanrank.wording import shown, some
+
+_OWNERS = (
+    "link|span|cable|route|fibre|fiber|edge|line|segment|section|circuit|network|asset|project|service|build|"
+    "construction|deployment|operational|operating|operation|oper|op|admin|administrative|lifecycle|current|"
+    "provisioning|inventory|planning|demand|order|node|site|if|betriebs|bau"
+)
+_STATUS = "status|statut|stat|zustand|statuss|статус|состояние|状态|状態|ステータス|situacao|situacion|tila|toestand"
+_PERHAPS_STATUS = "state|stage|phase|etat|estado|stato|stan|fase"  # or where a span is, or who builds it when
+_HEADER = re.compile(f"(?:{_OWNERS})*(?:{_STATUS}|{_PERHAPS_STATUS}|lifecycle)(?:code|name)?")
+_TO_KEEP = vocabulary("include included use inscope valid available")
+_TO_DROP = vocabulary("exclude excluded ignore skip")
+_REGION = re.compile(r"[A-Z]{2,3}(?:[/,-] ?[A-Z]{2,3})*")
+
+
+def row_states(table: Table) -> list[str | None]:
+    """Each row's state in the file's own words. Where columns disagree, not being in service counts."""
+    read = {}
+    for at, header in ({at: table.header[at] for at in table.found.get("state", ())} or table.unread()).items():
+        if states := _flags(table, at, header) or _statuses(table, at, header):
+            read[at] = states
+    for at, header in table.unread().items():
+        if at in read:
+            continue
+        texts = table.distinct(at)[:1000]
+        meanings = {state_of(text) for text in texts}
+        # A column under any header is a state if it has nothing but states, of both kinds.
+        if (
+            not read
+            and None not in meanings
+            and State.IN_SERVICE in meanings
+            and len(meanings) > 1
+            and len(words(header)) < 2
+        ):
+            read[at] = [text or None for text in table.spelled(at)]
+        elif absent := [shown(text) for text in texts if _says_absent(text)]:
+            advice = "If it says which rows are in service, name it in input.columns.state."
+            warn_of(table, [header], f"It holds {some(absent, 3)}. {advice}")
+    table.uses |= dict.fromkeys(read, "state")
+    if not read:
+        return [None] * len(table.rows)
+    return [max(states, key=_weight) for states in zip(*read.values(), strict=True)]
+
+
+def _weight(state: str | None) -> int:
+    return (State.IN_SERVICE, None, State.OUT_OF_SERVICE, State.PLANNED).index(state_of(state)) if state else -1
+
+
+def _says_absent(text: str) -> bool:
+    if len(text) > 3 and state_of(text) in (State.PLANNED, State.OUT_OF_SERVICE):
+        return True
+    return bool(
+        re.search("(?i)planned|decommissioned|under construction|not (yet )?(built|in service)|abandoned", text)
+    )
+
+
+def _flags(table: Table, at: int, header: str) -> list[str | None] | None:
+    """The states in a column of yes and no, such as in_service or Planned."""
+    name = re.sub(r"(?i)^is[_ ]?(?=\w{4})|[_ ]?(flag|y/?n)\W*$", "", without_remark(header))
+    meaning = (
+        State.IN_SERVICE
+        if folded(name) in _TO_KEEP
+        else State.OUT_OF_SERVICE
+        if folded(name) in _TO_DROP
+        else state_of(name)
+    )
+    answers = {text: _answer(text) for text in table.distinct(at)}
+    if meaning is None and (at in table.found.get("state", ()) or _HEADER.fullmatch(folded(name))):
+        # Under Status, 0 and 1 could be any codes.
+        sure = None not in answers.values() and (
+            at in table.found.get("state", ()) or not any(map(str.isdigit, answers))
+        )
+        meaning = State.IN_SERVICE if sure else None
+    if meaning is None or not answers or (set(answers.values()) == {None} and not any(map(state_of, answers))):
+        return None
+    if any(answer is None and text[:1].isdigit() for text, answer in answers.items()):
+        return None  # a count of working fibres, or dates
+    otherwise = State.OUT_OF_SERVICE if meaning is State.IN_SERVICE else State.IN_SERVICE
+    states: dict[str, str | None] = {}
+    for text, answer in answers.items():
+        states[text] = text if answer is None else f"{(meaning if answer else otherwise).value} ({header} is {text})"
+    # Where only the spans in service are ticked, an empty cell may mean no.
+    empty = f"empty {header}" if meaning is State.IN_SERVICE else None
+    return [states.get(text, empty) for text in table.spelled(at)]
+
+
+def _answer(text: str) -> bool | None:
+    key = folded(re.sub(r"\.0$", "", text))
+    return True if key in YES or text in "✓✔☑" else False if key in NO or text in "✗✘☐" else None
+
+
+def _statuses(table: Table, at: int, header: str) -> list[str | None] | None:
+    """The states in a column such as Status."""
+    key, texts = folded(without_remark(header)), table.distinct(at)
+    if at not in table.found.get("state", ()):
+        if not _HEADER.fullmatch(key):
+            return None
+        if re.fullmatch(_PERHAPS_STATUS, key) and all(_REGION.fullmatch(text) and text != "OOS" for text in texts):
+            return None
+    return [None if text.casefold() in NOT_GIVEN else text for text in table.spelled(at)]

@@ -1,0 +1,107 @@
+"""Accounting for every column: what was read is listed, and what was not but could matter is named."""
+
+import re
+from collections.abc import Collection
+from datetime import date
+
+from spanrank.readers.spelling import folded, vocabulary, words
+from spanrank.readers.tables.columns import PERIOD
+from spanrank.readers.tables.rows import rough_number
+from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.units import money_in, stated_rate
+from spanrank.wording import joined, shown, some
+
+# Numbers under such a header are neither traffic nor a price.
+_HARMLESS = vocabulary(
+    "id ids no nr num number index idx row line item ref code key order seq rank priority class cos qos vlan asn port "
+    "latency delay rtt ms sla availability hops length distance km miles lat lon latitude longitude x y z zip phone "
+    "year date time month day hour week quarter period timestamp term unnamed fid objectid phase"
+)
+_CAPACITY = vocabulary("capacity kapazität capacité capacidad bandwidth wavelengths lambdas channels installed")
+_METRIC = vocabulary("metric metrik igp ospf isis")
+_MONEY = vocabulary("cost costs price capex opex budget investment fee quote kosten preis coût prix coste costo custo")
+_NOT_FIBRE = vocabulary("microwave radio wireless satellite vsat virtual logical tunnel richtfunk")
+_ONE_WAY = vocabulary("oneway unidirectional simplex directed")
+_BEGINS = re.compile("rfs|readyforservice|inservice|golive|^commission|completion|inbetriebnahme|miseenservice")
+_ENDS = re.compile("decommission|retire|endoflife|outofservice|^eol|stilllegung")
+
+
+def account_for(table: Table) -> None:
+    """Note for `spanrank check` what each column became. Call it once the table is read."""
+    if not table.rows:
+        return
+    used = {shown(table.header[at]): use for at, use in sorted(table.uses.items())}
+    width = max(map(len, used), default=0)
+    lines = [f"{header:{width}}  {use}" for header, use in used.items()]
+    if left := [shown(name) for at, name in enumerate(table.header) if name and at not in table.uses]:
+        lines.append(f"not read: {some(left, 20)}")
+    table.reading.note("\n  ".join([f"{table.grid.place}, read as {table.kind.noun}:", *lines]))
+
+
+def numeric_columns(table: Table) -> dict[int, str]:
+    """The unread columns that hold numbers, by position."""
+    found = {}
+    for at, header in table.unread().items():
+        texts = table.distinct(at)[:200]
+        if 2 * sum(rough_number(text) is not None for text in texts) > len(texts):
+            found[at] = header
+    return found
+
+
+def could_be_quantities(table: Table) -> list[str]:
+    """The unread columns of numbers whose headers do not rule them out as an amount or a price."""
+    return [
+        header
+        for header in numeric_columns(table).values()
+        if folded(header) and (_HARMLESS.isdisjoint(words(header)) or stated_rate(header) or _is_traffic(header))
+    ]
+
+
+def _is_traffic(header: str) -> bool:
+    return bool(re.search("(?i)traffic|peak|busy|forecast", header)) and words(header)[-1] not in ("id", "class")
+
+
+def warn_of(table: Table, headers: Collection[str], doubt: str) -> None:
+    """Warn that these columns are not read, and say how to read them or to silence this."""
+    if headers:
+        listed = joined(map(shown, headers)) if len(headers) < 6 else some(map(shown, headers))
+        subject = f"the column {listed} is" if len(headers) == 1 else f"the columns {listed} are"
+        table.reading.warn(f"{table.grid.place}: {subject} not read. {doubt} To silence this, use input.ignore.")
+
+
+def warn_of_span_columns(table: Table) -> None:
+    """Name the unread columns of spans that would change the answer if they were read."""
+    numeric = numeric_columns(table).values()
+    if "installed" not in table:
+        capacities = [name for name in numeric if _CAPACITY.intersection(words(name)) or stated_rate(name)]
+        warn_of(table, capacities, "To count capacity that is paid for, name it in input.columns.installed.")
+    if table.reading.wanted.metric == "length":
+        metrics = [name for name in numeric if _METRIC.intersection(words(name)) or folded(name).startswith("igp")]
+        warn_of(table, metrics, "Routes go by length, unless routing.metric names a column.")
+    for at, header in table.unread().items():
+        texts = table.distinct(at)
+        if media := [shown(text) for text in texts if folded(text) in _NOT_FIBRE]:
+            warn_of(table, [header], f"Spans that it calls {some(media)} count as fibre, which can be cut.")
+        one_way = [shown(text) for text in texts if folded(text) in _ONE_WAY]
+        if one_way and table.reading.options.one_way_links is None:
+            warn_of(
+                table, [header], f"It has {some(one_way)}, but each row is a two-way span: see input.one_way_links."
+            )
+        years = [int(match[0]) for text in texts if (match := PERIOD.search(text)) and match[0].isdigit()]
+        now = date.today().year
+        if _ENDS.search(folded(header)) and min(years, default=now + 1) <= now:
+            warn_of(table, [header], f"It goes back to {min(years)}, but every span counts as in service.")
+        elif _BEGINS.search(folded(header)) and max(years, default=0) > now:
+            warn_of(table, [header], f"It runs to {max(years)}, but every span counts as in service.")
+
+
+def warn_of_candidate_columns(table: Table) -> None:
+    """Name the unread columns of candidates that could be their price, or part of it."""
+    numeric = numeric_columns(table).values()
+    prices = [name for name in numeric if _MONEY.intersection(words(name)) or money_in(name).currency]
+    if "build_cost" in table:
+        if "build_cost" not in table.reading.options.columns:
+            warn_of(table, prices, f"The price is {shown(table.header[table.found['build_cost'][0]])} alone.")
+    else:
+        others = could_be_quantities(table) if "length" in table else []
+        warn_of(table, dict.fromkeys(prices + others), "A price can be named in input.columns.build_cost.")

@@ -1,0 +1,134 @@
+"""Telling a table's data from its comments, repeated headers and totals."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
+from decimal import Decimal
+
+from spanrank.errors import did_you_mean
+from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import folded, vocabulary, words
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import Cell, spelled
+from spanrank.readers.tables.grid import Grid, Row, cell_at, filled
+from spanrank.readers.tables.numbers import is_number, parse_number, split_unit
+from spanrank.wording import shown, some
+
+Found = Mapping[str, list[int]]
+_TOTALS = vocabulary(
+    "total totals sum subtotal subtotals grandtotal summe gesamt gesamtsumme gesamtergebnis ergebnis zwischensumme "
+    "teilergebnis insgesamt totale totaux totais totales subtotale totaal eindtotaal subtotaal razem totalt yhteensä "
+    "итого всего итог 合计 总计 小计 合計 総計 小計 汇总"
+)
+# Each of these could also be a place, or mean "to every node", so its sum must bear it out.
+_PERHAPS_TOTALS = vocabulary("all alle tous todos tutti overall somme suma soma summa margin margins")
+
+
+def data_rows(
+    grid: Grid,
+    header: list[str],
+    body: list[Row],
+    kind: columns.Kind,
+    found: Found,
+    known: Collection[str],
+    reading: Reading,
+) -> list[Row]:
+    """The rows of `body` that hold data. `known` are the names of nodes, if any are known yet."""
+    rows = [row for row in body if grid.keyed or _is_data(row, grid, header, kind, found, known, reading)]
+    if kind is columns.NODES:
+        totals = [] if grid.keyed else [at for at, (_, cells) in enumerate(rows) if _is_total_node(cells, known)]
+    else:
+        totals = _totals(rows, found, known if kind is columns.DEMANDS else ())
+    if len(totals) == 1:
+        reading.warn(f"{grid.at(rows[totals[0]][0])} is a row of totals, and was skipped.")
+    elif totals:
+        reading.warn(f"{grid.place}: rows {some(str(rows[at][0]) for at in totals)} hold totals, and were skipped.")
+    skipped = set(totals)
+    return [row for at, row in enumerate(rows) if at not in skipped] if skipped else rows
+
+
+def is_comment(cells: Sequence[Cell]) -> bool:
+    """Whether a row starts as a comment does."""
+    return isinstance(cells[0], str) and cells[0].startswith(("# ", "//"))
+
+
+def says_total(label: str) -> bool:
+    """Whether a label such as Ash Total has a word for a total in it."""
+    return not _TOTALS.isdisjoint((folded(label), *words(label))) or label.endswith(("合计", "合計", "汇总", "小計"))
+
+
+def rough_number(cell: Cell) -> Decimal | None:
+    """A cell's number, before its column's decimal mark and unit are known."""
+    digits = split_unit(cell)[0]
+    number = parse_number(digits)
+    return parse_number(digits, ",") if number is None else number
+
+
+def is_sum(total: Decimal | None, exact: Decimal) -> bool:
+    """Whether `total` is the sum `exact`, but for the rounding of its parts."""
+    return total is not None and abs(total - exact) <= (Decimal("0.001") * abs(exact) if exact != int(exact) else 0)
+
+
+def _is_data(
+    row: Row, grid: Grid, header: list[str], kind: columns.Kind, found: Found, known: Collection[str], reading: Reading
+) -> bool:
+    number, cells = row
+    if grid.separator and len(cells) > len(header) and filled(cells[len(header) :]):
+        if not is_comment(cells):
+            reading.problem(
+                f"{grid.at(number)}: {shown(list(cells))} has more values than the columns {some(header, 8)}. "
+                f"Put quotes round a value that contains {grid.separator!r}."
+            )
+        return False
+    if kind is not columns.NODES and len(cells) >= len(header) and "" not in cells:
+        return len(found) <= len(kind.required) <= 2 or list(cells) != header
+    if is_comment(cells) and not (grid.inline or cells[0] in known or any(map(is_number, cells))):
+        return False
+    return len(header) == 1 or list(cells) != header
+
+
+def _is_total_node(cells: Sequence[Cell], known: Collection[str]) -> bool:
+    label = spelled(next(cell for cell in cells if cell != ""))
+    return folded(label) in _TOTALS and label not in known
+
+
+def _totals(rows: list[Row], found: Found, known: Collection[str]) -> list[int]:
+    """The rows that do not join two nodes, and that either say they are totals or add up as such."""
+    if "a" not in found or "b" not in found or "risk" in found:
+        return []
+
+    def end(cells: Sequence[Cell], field: str) -> str | None:
+        for column in found[field]:
+            if (name := spelled(cell_at(cells, column))) and (not known or name in known):
+                return name
+        return None
+
+    odd = [at for at, (_, cells) in enumerate(rows) if not (end(cells, "a") and end(cells, "b"))]
+    column = next((found[field][0] for field in ("amount", "length", "build_cost") if field in found), None)
+    if not odd or len(odd) == len(rows):
+        return []
+    groups: defaultdict[object, list[Decimal]] = defaultdict(list)
+    run, odd_ones = 0, set(odd)
+    for at, (_, cells) in enumerate(rows):
+        if at in odd_ones:
+            run += 1
+        elif column is not None and (number := rough_number(cell_at(cells, column))) is not None:
+            for key in (run, "all", ("a", end(cells, "a")), ("b", end(cells, "b"))):
+                groups[key].append(number)
+    sums = {key: (sum(parts, Decimal(0)), len(parts)) for key, parts in groups.items()}
+    totals: list[int] = []
+    single: list[int] = []
+    for run, at in enumerate(odd):
+        cells = rows[at][1]
+        labels = [spelled(cell_at(cells, found[field][0])) for field in "ab"]
+        value = None if column is None else rough_number(cell_at(cells, column))
+        keys = (run, run + 1, "all", ("a", labels[0]), ("b", labels[1]))
+        count = max((sums[key][1] for key in keys if key in sums and is_sum(value, sums[key][0])), default=0)
+        says = any(isinstance(cell, str) and cell not in known and says_total(cell) for cell in cells)
+        if (says and (count or not all(labels))) or (count and _PERHAPS_TOTALS.intersection(map(folded, labels))):
+            totals.append(at)
+        elif count and not (all(labels) and any(did_you_mean(x, known) for x in labels if x not in known)):
+            (totals if count > 1 else single).append(at)
+    # A copy of one row's number is a subtotal only among other subtotals.
+    return sorted(
+        totals + [at for at in single if len(totals) > 1 and not all(cell_at(rows[at][1], found[f][0]) for f in "ab")]
+    )
