@@ -18,9 +18,13 @@ def _single_cuts(rules: Rules) -> bool:
 
 
 def _open(context: Context) -> "Scheme":
-    from spanrank.schemes.span.single_cuts import SingleCuts
+    if _single_cuts(context.rules):
+        from spanrank.schemes.span.single_cuts import SingleCuts
 
-    return SingleCuts(context)
+        return SingleCuts(context)
+    from spanrank.schemes.span.several.scheme import SeveralCuts
+
+    return SeveralCuts(context)
 
 
 def _seconds(work: Workload) -> float:
