@@ -101,12 +101,16 @@ def design(
 
 
 @app.command()
-def check(source: Source, json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+def check(
+    source: Source,
+    json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    layer: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the network, as read, as GeoJSON.")] = None,
+) -> None:
     """Read the input and describe it."""
     with _reported():
         from spanrank.commands.check import check
 
-        check(Path(source), json)
+        check(Path(source), json, layer)
 
 
 @app.command()

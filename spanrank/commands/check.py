@@ -2,32 +2,46 @@
 
 import json
 import math
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from spanrank.commands.init import suggested_hop_limit
+from spanrank.errors import InputError
+from spanrank.network.failures import failure_count
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.graph import build_graph, detours
 from spanrank.network.routing import Router
+from spanrank.readers import InputOptions, gis
 from spanrank.readers.assembly.components import component_labels, stranded_demands
 from spanrank.readers.bare import read_whole
+from spanrank.readers.tables.units import rate_name
+from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import Rules
 from spanrank.study.config import Config
-from spanrank.study.forecast import estimate_seconds
+from spanrank.study.forecast import duration, estimate_seconds, seconds_by_scheme
 from spanrank.study.loading import Study, choose_candidates, is_config, load_study
 from spanrank.study.preparation import open_scheme
 from spanrank.terminal import aligned, say, warn
+from spanrank.wording import counted, joined
 
 BRIDGES_SHOWN = 20
+_FAILURES = {"spans": "single cut", "risks": "risk group", "nodes": "node failure", "pairs": "double cut"}
 
 
-def check(path: Path, as_json: bool) -> None:
-    study = _configured(path) if is_config(path) else _bare(path.as_posix())
+def check(path: Path, as_json: bool, layer: Path | None = None, options: InputOptions | None = None) -> None:
+    """Describe a config or a bare network. `layer` is a GeoJSON file to write, and `options` are a bare one's."""
+    if options is not None and options.model_fields_set and is_config(path):
+        raise InputError(f"{path}: --input is for a network without a config. Put these settings under input: instead.")
+    study = _configured(path) if is_config(path) else _bare(path.as_posix(), options or InputOptions())
     if not len(study.candidates):
         study.warnings.append("There are no candidates. Give the nodes coordinates, or write a candidates.list.")
     facts = _facts(study)
+    if layer:
+        gis.write_review(layer, study.network, study.marks)
+        study.notes.append(f"The network, as it was read, is in {layer}.")
     warn(study.warnings)
     say(json.dumps(facts, indent=2) if as_json else _described(facts, is_config(path)))
 
@@ -39,16 +53,17 @@ def _configured(path: Path) -> Study:
     return study
 
 
-def _bare(name: str) -> Study:
+def _bare(name: str, options: InputOptions) -> Study:
     warnings: list[str] = []
-    network = read_whole(name, warnings)
+    records: dict[str, Any] = {"notes": [], "marks": []}
+    network = read_whole(name, warnings, options, **records)
     if not len(network.demand_amounts) and network.working is None:
         warnings.append(f"{name}: there are no demands. A study needs a table of them, uniform or gravity.")
     route_factor = median_route_factor(network)
     candidates = choose_candidates(network, route_factor, None, None, warnings)
     rules = Rules(hop_limit=suggested_hop_limit(network))
     config = Config(network=name, hop_limit=rules.hop_limit)
-    return Study(config, name, network, candidates, rules, route_factor, {}, warnings)
+    return Study(config, name, network, candidates, rules, route_factor, {}, warnings, **records)
 
 
 def _facts(study: Study) -> dict[str, Any]:
@@ -77,10 +92,17 @@ def _facts(study: Study) -> dict[str, Any]:
             for span in bridges
         ],
         "least_hop_limit": int(hops.max()) or None,
-        "hop_limit": study.config.hop_limit,
+        "hop_limit": study.rules.hop_limit or None,
+        "scheme": study.rules.scheme,
+        "failures": {kind: failure_count(network, (kind,)) for kind in study.rules.failures},
+        "junctions": 0 if network.junctions is None else int(network.junctions.sum()),
+        "directed": network.directed,
+        "traffic_unit": network.amount_gbps and rate_name(Decimal(repr(network.amount_gbps))),
         "route_factor": study.route_factor,
         "candidates": len(study.candidates),
         "estimated_seconds": round(estimate_seconds(study), 1),
+        "seconds_by_scheme": {name: time and round(time, 1) for name, time in seconds_by_scheme(study).items()},
+        "notes": study.notes,
         "warnings": study.warnings,
     }
 
@@ -91,32 +113,7 @@ def _total(values: list[float]) -> float:
 
 
 def _described(facts: dict[str, Any], configured: bool) -> str:
-    unplaced, least = facts["nodes_without_coordinates"], facts["least_hop_limit"]
-    rows = [
-        ("Nodes", f"{facts['nodes']:,}" + (f", {unplaced:,} without coordinates" if unplaced else "")),
-        ("Spans", f"{facts['spans']:,}"),
-        (
-            "Total length",
-            f"{facts['total_length']:,.1f}" + (" km" if facts["coordinates"] == "degrees" else ""),
-        ),
-        ("Components", f"{facts['components']:,}"),
-        (
-            "Demands",
-            f"{facts['demands']:,} pairs, {facts['total_demand']:,.15g} in all" if facts["demands"] else "none",
-        ),
-        ("Working links", "unknown" if facts["working"] is None else f"{facts['working']:,}"),
-        ("Demand unit", f"{facts['demand_unit']:g}"),
-        ("Bridges", f"{facts['bridges']:,}"),
-        (
-            "Least hop limit",
-            f"{least} restores every span that has a way round" if least else "no span has a way round",
-        ),
-        ("Hop limit", f"{facts['hop_limit']}" + ("" if configured else " suggested")),
-        ("Route factor", f"{facts['route_factor']:.3f}"),
-        ("Candidates", f"{facts['candidates']:,}"),
-        ("Run time", f"very roughly {_duration(facts['estimated_seconds'])} on one core"),
-    ]
-    parts = [aligned(rows, (0, 1))]
+    parts = [*facts["notes"], aligned(_network_rows(facts) + _study_rows(facts, configured), (0, 1))]
     if bridges := facts["unprotected"]:
         listed = [(s["a"], s["b"], "" if s["working"] is None else f"{s['working']:,}") for s in bridges]
         parts.append(aligned([("Unprotected from", "to", "working links"), *listed[:BRIDGES_SHOWN]], (0, 1)))
@@ -125,7 +122,40 @@ def _described(facts: dict[str, Any], configured: bool) -> str:
     return "\n\n".join(parts)
 
 
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{seconds:.0f} seconds"
-    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:,.0f} hours"
+def _network_rows(facts: dict[str, Any]) -> list[tuple[str, str]]:
+    nodes = f"{facts['nodes']:,}"
+    if facts["junctions"]:
+        nodes += f", of which {counted(facts['junctions'], 'junction')}"
+    if facts["nodes_without_coordinates"]:
+        nodes += f", {facts['nodes_without_coordinates']:,} without coordinates"
+    unit = f" {facts['traffic_unit']}" if facts["traffic_unit"] else ""
+    demands = counted(facts["demands"], "one-way pair" if facts["directed"] else "pair")
+    return [
+        ("Nodes", nodes),
+        ("Spans", f"{facts['spans']:,}"),
+        ("Total length", f"{facts['total_length']:,.1f}" + (" km" if facts["coordinates"] == "degrees" else "")),
+        ("Components", f"{facts['components']:,}"),
+        ("Demands", f"{demands}, {facts['total_demand']:,.15g}{unit} in all" if facts["demands"] else "none"),
+        ("Working links", "unknown" if facts["working"] is None else f"{facts['working']:,}"),
+        ("Demand unit", f"{facts['demand_unit']:g}{unit}"),
+        ("Bridges", f"{facts['bridges']:,}"),
+    ]
+
+
+def _study_rows(facts: dict[str, Any], configured: bool) -> list[tuple[str, str]]:
+    failures = joined(counted(count, _FAILURES[kind]) for kind, count in facts["failures"].items())
+    total = f"{sum(facts['failures'].values()):,}: " if len(facts["failures"]) > 1 else ""
+    rows = [("Scheme", f"{facts['scheme']}: {SCHEMES[facts['scheme']].title}"), ("Failures", total + failures)]
+    if facts["hop_limit"]:
+        least = facts["least_hop_limit"]
+        reach = f"{least} restores every span that has a way round" if least else "no span has a way round"
+        rows += [("Least hop limit", reach), ("Hop limit", f"{facts['hop_limit']}{'' if configured else ' suggested'}")]
+    rows += [
+        ("Route factor", f"{facts['route_factor']:.3f}"),
+        ("Candidates", f"{facts['candidates']:,}"),
+        ("Run time", f"very roughly {duration(facts['estimated_seconds'])} on one core"),
+    ]
+    for name, seconds in facts["seconds_by_scheme"].items():
+        if name != facts["scheme"]:
+            rows.append((f"  under {name}", "not with these failures" if seconds is None else duration(seconds)))
+    return rows

@@ -9,7 +9,7 @@ import numpy as np
 
 from spanrank.errors import InputError
 from spanrank.network.model import Network
-from spanrank.readers import InputOptions, read_network
+from spanrank.readers import InputOptions, Wanted, gis, read_network
 from spanrank.readers.assembly.components import component_labels
 from spanrank.readers.formats.topohub_data import PREFIX
 from spanrank.readers.spelling import squeezed
@@ -18,6 +18,7 @@ from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.stacked import kind_by_title
 from spanrank.wording import shown, some
 
+_NO_SETTINGS, _BY_LENGTH = InputOptions(), Wanted()
 _TABLE_SUFFIXES = (".csv", ".tsv")
 _WORKBOOK_SUFFIXES = (".xlsx", ".xls", ".ods")
 
@@ -41,46 +42,52 @@ class BareNetwork:
     warnings: list[str]
 
 
-def read_whole(name: str, warnings: list[str]) -> Network:
-    """All of a network as its files give it, gaps and all, for describing."""
-    return _read_whole(find_sources(name, warnings), name, warnings)
+def read_whole(
+    name: str, warnings: list[str], options: InputOptions = _NO_SETTINGS, wanted: Wanted = _BY_LENGTH, **records: Any
+) -> Network:
+    """All of a network as its files give it, gaps and all, for describing. `records` are its notes and marks."""
+    sources, options = find_sources(name, warnings), _with_guesses(options, missing_lengths="estimate")
+    reading: dict[str, Any] = {
+        "folder": Path(),
+        "origin": name,
+        "options": options,
+        "warnings": warnings,
+        "wanted": wanted,
+    }
+    return read_network(sources.network, sources.demands, routable=False, **reading, **records)
 
 
-def read_bare(name: str) -> BareNetwork:
-    """A network with its gaps filled: missing lengths, missing demands and stray components."""
+def read_bare(name: str, options: InputOptions = _NO_SETTINGS, wanted: Wanted = _BY_LENGTH) -> BareNetwork:
+    """A network with its gaps filled: missing lengths, missing demands and stray components.
+
+    The settings that `options` states win over these guesses.
+    """
     found: list[str] = []
     sources = find_sources(name, found)
-    whole = _read_whole(sources, name, [])
+    whole = read_whole(name, [], options, wanted)
     model = None
     if not len(whole.demand_amounts) and whole.working is None:
-        weighted = whole.node_weights is not None and bool((whole.node_weights > 0).all())
+        sites = slice(None) if whole.junctions is None else ~whole.junctions
+        weighted = whole.node_weights is not None and bool((whole.node_weights[sites] > 0).all())
         model = "gravity" if weighted else "uniform"
     labels = component_labels(whole)
     stranded = labels.any() if model else np.diff(labels[whole.demand_ends]).any()
 
-    def read(**settings: Any) -> BareNetwork:
-        options, warnings = InputOptions(keep_largest_component=bool(stranded), **settings), list(found)
-        demands = model or sources.demands
-        network = read_network(sources.network, demands, folder=Path(), origin=name, options=options, warnings=warnings)
-        return BareNetwork(network, sources, model, options, warnings)
+    def read(**guesses: Any) -> BareNetwork:
+        settled, warnings = _with_guesses(options, **guesses), list(found)
+        reading: dict[str, Any] = {"folder": Path(), "origin": name, "warnings": warnings, "wanted": wanted}
+        network = read_network(sources.network, model or sources.demands, options=settled, **reading)
+        return BareNetwork(network, sources, model, settled, warnings)
 
+    pruning = {"keep_largest_component": True} if stranded else {}
     try:
-        return read()
+        return read(**pruning)
     except InputError:
-        return read(missing_lengths="estimate")
+        return read(**pruning, missing_lengths="estimate")
 
 
-def _read_whole(sources: Sources, name: str, warnings: list[str]) -> Network:
-    options = InputOptions(missing_lengths="estimate")
-    return read_network(
-        sources.network,
-        sources.demands,
-        folder=Path(),
-        origin=name,
-        options=options,
-        warnings=warnings,
-        routable=False,
-    )
+def _with_guesses(options: InputOptions, **guesses: Any) -> InputOptions:
+    return options.model_copy(update={k: v for k, v in guesses.items() if k not in options.model_fields_set})
 
 
 def find_sources(name: str, warnings: list[str]) -> Sources:
@@ -91,13 +98,15 @@ def find_sources(name: str, warnings: list[str]) -> Sources:
     try:
         if path.is_dir():
             files = [file for file in path.iterdir() if file.suffix.lower() in _TABLE_SUFFIXES + _WORKBOOK_SUFFIXES]
-        elif path.suffix.lower() in _TABLE_SUFFIXES and kind_by_title(path.stem) and path.is_file():
+        elif kind_by_title(path.stem) and path.is_file() and _has_companions(path):
             files = [file for file in path.parent.iterdir() if _belong_together(file, path)]
         else:
             return Sources(path)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     nodes, spans, demands = (_only(files, kind, path) for kind in (columns.NODES, columns.SPANS, columns.DEMANDS))
+    if spans is None and path.is_dir() and gis.is_gis(path):
+        return Sources(path, demands)
     if spans is None and path.is_dir():
         raise InputError(f"{path}: this folder has no table of spans, such as spans.csv. Name a file instead.")
     if spans is None:
@@ -107,6 +116,11 @@ def find_sources(name: str, warnings: list[str]) -> Sources:
     return Sources({"nodes": nodes, "spans": spans} if nodes else spans, demands)
 
 
+def _has_companions(path: Path) -> bool:
+    """A Shapefile's reader looks for its own."""
+    return path.suffix.lower() in _TABLE_SUFFIXES or (path.suffix.lower() != ".shp" and gis.is_gis(path))
+
+
 def _belong_together(file: Path, given: Path) -> bool:
     """As east_sites.csv does with east_links.csv."""
 
@@ -114,7 +128,11 @@ def _belong_together(file: Path, given: Path) -> bool:
         kind = kind_by_title(path.stem)
         return re.sub(f"({'|'.join(kind.titles)})s?", "", squeezed(path.stem)) if kind else None
 
-    return file.suffix.lower() == given.suffix.lower() and rest(file) == rest(given)
+    is_traffic = file.suffix.lower() in _TABLE_SUFFIXES and kind_by_title(file.stem) is columns.DEMANDS
+    alike = file.suffix.lower() == given.suffix.lower()
+    if given.suffix.lower() not in _TABLE_SUFFIXES:
+        alike = is_traffic or (alike and kind_by_title(file.stem) is not columns.DEMANDS)
+    return alike and rest(file) == rest(given)
 
 
 def _only(files: list[Path], kind: Kind, given: Path) -> Path | None:

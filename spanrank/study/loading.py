@@ -39,6 +39,7 @@ class Study:
     scenarios: dict[str, Variant] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # how the input was read, for `check`
+    marks: list[dict[str, Any]] = field(default_factory=list)  # the same for a GIS file, as GeoJSON features
 
     @property
     def main(self) -> Variant:
@@ -82,7 +83,8 @@ def study_of(config: Config, folder: Path, origin: str) -> Study:
     inputs = _Inputs(config, folder, origin, has_risks, warnings)
     variant = inputs.variant(main, Scenario(), origin)
     scenarios = {name: inputs.variant(each, config.scenarios[name], places[name]) for name, each in others.items()}
-    return Study(config, origin, *variant, inputs.route_factor, scenarios, list(dict.fromkeys(warnings)), inputs.notes)
+    warnings = list(dict.fromkeys(warnings))
+    return Study(config, origin, *variant, inputs.route_factor, scenarios, warnings, inputs.notes, inputs.marks)
 
 
 class _Inputs:
@@ -91,6 +93,7 @@ class _Inputs:
     def __init__(self, config: Config, folder: Path, origin: str, risks: bool, warnings: list[str]) -> None:
         self.config, self.origin, self.risks, self.warnings = config, origin, risks, warnings
         self.notes: list[str] = []
+        self.marks: list[dict[str, Any]] = []
         self.route_factor = 1.0
         self._shared = {"folder": folder, "warnings": warnings, "notes": self.notes}
         self._read: dict[Any, tuple[Network, Candidates]] = {}
@@ -119,7 +122,8 @@ class _Inputs:
 
     def _network(self, **reading: Any) -> tuple[Network, Candidates]:
         config, rules, metric = self.config, self.config.candidates, reading["wanted"].metric
-        network = replace(read_network(config.network, config.demands, **reading), demand_unit=config.demand_unit)
+        network = read_network(config.network, config.demands, marks=None if self._read else self.marks, **reading)
+        network = replace(network, demand_unit=config.demand_unit)
         listed = (
             None
             if rules.list is None

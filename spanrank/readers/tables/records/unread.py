@@ -31,11 +31,14 @@ def account_for(table: Table) -> None:
     if not table.rows:
         return
     used = {shown(table.header[at]): use for at, use in sorted(table.uses.items())}
+    if table.grid.row_noun != "row":  # the ends of an edge or a line were never attributes
+        used = {header: use for header, use in used.items() if use not in ("a", "b", "name")}
     width = max(map(len, used), default=0)
     lines = [f"{header:{width}}  {use}" for header, use in used.items()]
     if left := [shown(name) for at, name in enumerate(table.header) if name and at not in table.uses]:
         lines.append(f"not read: {some(left, 20)}")
-    table.reading.note("\n  ".join([f"{table.grid.place}, read as {table.kind.noun}:", *lines]))
+    if lines:
+        table.reading.note("\n  ".join([f"{table.grid.place}, read as {table.kind.noun}:", *lines]))
 
 
 def numeric_columns(table: Table) -> dict[int, str]:
