@@ -10,6 +10,7 @@ import numpy as np
 from spanrank.readers.draft import Span
 from spanrank.readers.gis.lines import Line, share_of
 from spanrank.readers.gis.meetings import Stop
+from spanrank.readers.states import state_of
 
 Meeting = str | int
 CAPACITIES = ("working", "spare", "installed", "working_gbps", "spare_gbps", "installed_gbps")
@@ -75,7 +76,7 @@ def span_of(run: Sequence[Piece], a: str, b: str) -> Span:
         build_cost=sum(costs) if len(costs) == len(spans) else None,
         id=min((span.id for span in spans if span.id), default=None),
         risks=tuple(sorted({risk for span in spans for risk in span.risks})),
-        state=next((span.state for span in spans if span.state), None),
+        state=min((span.state for span in spans if span.state), key=lambda s: state_of(s) is not None, default=None),
         course=np.vstack([piece.course for piece in run]),
         **least,
     )

@@ -33,7 +33,7 @@ def draft_from_records(nodes: list[Record], spans: list[Record], place: str, rea
     links, routes, stray = [], [], []
     for number, record in enumerate(spans, 1):
         at, state = record_place(place, "span", number, record), _state(record, reading)
-        if is_left_out(state, reading.options):
+        if is_left_out(state, reading.options) and not all(end in ids.by_id for end in _ends(record)):
             stray.append(f"{shown(record.get('name') or record.get('id'))} ({state})")
             continue
         route = _route(record.get("route"), at)
@@ -43,7 +43,7 @@ def draft_from_records(nodes: list[Record], spans: list[Record], place: str, rea
     reading.stop_on_problems()
     limits.refuse_above(sum(len(part) for route in routes for part in route), bounds.VERTICES, "vertices", place)
     if stray:
-        reading.warn(f"{place}: left out spans that are not in service: {some(stray)}.")
+        reading.warn(f"{place}: left out spans that are not in service, and end at no node that is: {some(stray)}.")
     if other := [f"{shown(s.get('name') or s.get('id'))} ({medium})" for s in live if (medium := _other_medium(s))]:
         reading.warn(
             f"{place}: {counted(len(other), 'span', 'is', 'are')} not fibre, but read as if so: {some(other)}. "
