@@ -9,10 +9,10 @@ from spanrank.errors import InputError
 from spanrank.network.candidates import Candidate
 from spanrank.network.failures import Failure
 from spanrank.network.model import Floats, Ints
-from spanrank.network.routing import ROUNDING_ERROR, TIE, whole_links
+from spanrank.network.routing import ROUNDING_ERROR, whole_links
 from spanrank.schemes.families import ExactScheme
 from spanrank.schemes.replay import Replay
-from spanrank.schemes.reroute.distances import take_down
+from spanrank.schemes.reroute.distances import no_damage, take_down
 from spanrank.schemes.reroute.sizing import Additions, drawn_flows, size_for_failure
 from spanrank.schemes.reroute.spreading import NO_SPAN, Traffic, View, spread, traffic_of, workspace
 from spanrank.schemes.reroute.verifier import replay_design
@@ -27,7 +27,7 @@ LEAST_METRIC_SHARE = 1e-14
 class Rerouting(ExactScheme):
     """Each span gets the links for its worst load, in normal running or in any failure."""
 
-    least_batch = 256
+    least_batch = 600  # a failure's distances cost about as much as a hundred candidates
 
     def size(self, candidates: Sequence[Candidate | None]) -> list[tuple[Ints, Ints]]:
         """For each candidate, the working and the total links on each span of its network."""
@@ -88,25 +88,23 @@ class Rerouting(ExactScheme):
         return Additions(ends, weights, np.cumsum([0, *map(len, drawn)]), np.concatenate(drawn), loads)
 
     def _worst_links(self, candidates: list[Candidate], additions: Additions) -> Floats:
-        """By slot, the most links that any failure needs."""
-        traffic, normal, failures, rules = self._traffic, self._normal, self.failures, self.rules
+        """By slot, the most links that any failure needs. The failure is outermost, so its distances serve all."""
+        traffic, failures, rules = self._traffic, self.failures, self.rules
         links_per_load = (1 - ROUNDING_ERROR) / (self.network.demand_unit * rules.failure_utilisation)
-        failed = View(np.empty_like(normal.distance), np.empty_like(normal.weights))
-        hit, room = np.empty(normal.distance.shape, np.bool_), workspace(traffic)
-        margin = 2 * TIE * len(hit) * float(normal.distance[np.isfinite(normal.distance)].max())
-        links, one_part = np.zeros_like(additions.loads), np.zeros(len(hit), np.int32)
+        damage, room = no_damage(self._normal), workspace(traffic)
+        links, one_part = np.zeros_like(additions.loads), np.zeros(self.network.node_count, np.int32)
         # A failure that takes the candidate down leaves the base network less the rest. First, its own cut.
         links[1:] = np.ceil(additions.loads[0] * links_per_load)
         base, every_row = links[0].copy(), np.arange(len(links))
         for at, failure in enumerate(failures):
-            take_down(traffic, normal, failures.down[failures.first[at] : failures.first[at + 1]], margin, failed, hit)
+            take_down(traffic, failures.down[failures.first[at] : failures.first[at + 1]], damage)
             # Under rescue a flow goes wherever it has a route.
             part = one_part if rules.rescue else failures.parts[at]
             down = self._rows_down(failure, candidates, additions)
             rows = np.delete(every_row, down) if len(down) else every_row
             # Row 0 holds this failure alone if others need it. Otherwise its worst so far, which settles more doubts.
             links[0] = 0 if len(down) else base
-            size_for_failure(traffic, normal, failed, hit, part, additions, rows, links_per_load, links, room)
+            size_for_failure(traffic, damage, part, additions, rows, links_per_load, links, room)
             np.maximum(base, links[0], out=base)
             if len(down):
                 links[down] = np.maximum(links[down], links[0])

@@ -15,6 +15,7 @@ PROGRESS = 0.3679
 
 NewSpan = tuple[int, int, float]  # its ends and its metric
 NO_SPAN: NewSpan = (0, 0, np.inf)
+Room = tuple[Ints, Floats]
 
 
 class Traffic(NamedTuple):
@@ -55,16 +56,14 @@ def traffic_of(network: Network, split: str) -> Traffic:
     return Traffic(graph.first, graph.head, graph.span, slot, *flows, per_hop, sides)
 
 
-def workspace(traffic: Traffic) -> tuple[Ints, Floats]:
+def workspace(traffic: Traffic) -> Room:
     """Room for `spread`, which leaves it ready for the next call."""
     size = len(traffic.head) + len(traffic.first) + 1
     return np.zeros((7, size), np.int64), np.zeros((2, size))
 
 
 @kernel
-def spread(
-    traffic: Traffic, view: View, new: NewSpan, chosen: Ints, count: int, loads: Floats, room: tuple[Ints, Floats]
-) -> None:
+def spread(traffic: Traffic, view: View, new: NewSpan, chosen: Ints, count: int, loads: Floats, room: Room) -> None:
     """Add the first `count` of the `chosen` flows to `loads`, routed in `view` plus the `new` span.
 
     A route uses the new span at most once, so each distance is the lesser of two that the table gives. Flows that
@@ -97,8 +96,9 @@ def spread(
                 whole[stage, node], whole[begin, node] = 1, steps
                 for arc in range(first[node], first[node + 1]):
                     there = min(distance[root, head[arc]], to_far + distance[far, head[arc]])
-                    whole[onto, steps], whole[along, steps] = head[arc], slot[arc]
-                    steps += _leads_on(here, there, weights[arc])
+                    if _leads_on(here, there, weights[arc]):
+                        whole[onto, steps], whole[along, steps] = head[arc], slot[arc]
+                        steps += 1
                 if node == far and _leads_on(here, distance[root, near], weight):
                     whole[onto, steps], whole[along, steps] = near, len(loads) - 1 - (traffic.sides - 1) * (far > near)
                     steps += 1
@@ -106,8 +106,9 @@ def spread(
                 if steps == whole[begin, node]:
                     raise ValueError("a metric is too small beside the others to tell which route is shortest")
                 for step in range(whole[begin, node], steps):
-                    whole[stack, depth] = whole[onto, step]
-                    depth += whole[stage, whole[onto, step]] == 0
+                    if whole[stage, whole[onto, step]] == 0:
+                        whole[stack, depth] = whole[onto, step]
+                        depth += 1
                 continue
             depth -= 1
             if whole[stage, node] == 1:
@@ -131,4 +132,4 @@ def spread(
 
 @kernel
 def _leads_on(here: float, there: float, weight: float) -> bool:
-    return (there + weight <= here * (1 + TIE)) & (there + PROGRESS * weight < here)
+    return there + weight <= here * (1 + TIE) and there + PROGRESS * weight < here
