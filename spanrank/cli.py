@@ -28,6 +28,10 @@ Jobs = Annotated[
 ]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
 Fresh = Annotated[bool, typer.Option("--fresh", help="Discard saved work and start over.")]
+Inputs = Annotated[
+    list[str] | None,
+    typer.Option("--input", metavar="KEY=VALUE", help="A key of the config's input section; repeat for more."),
+]
 
 CLEANUP_SECONDS = 8
 RESUME = "Finished work is saved: give the same command, without --fresh, to go on."
@@ -92,12 +96,13 @@ def design(
     method: Annotated[list[str] | None, typer.Option(metavar="M", help="A method; repeat to compare.")] = None,
     hop_limit: Annotated[str | None, typer.Option(metavar="H", help="A hop limit, or a range: 4..12.")] = None,
     out: Out = None,
+    scheme: Annotated[list[str] | None, typer.Option(metavar="S", help="A scheme, or all; repeat to compare.")] = None,
 ) -> None:
     """Place spare capacity in one network, or audit the spare that it has."""
     with _reported():
-        from spanrank.commands.design.methods import design
+        from spanrank.commands.design.command import design
 
-        design(source, method or [], hop_limit, out)
+        design(source, method or [], hop_limit, out, scheme)
 
 
 @app.command()
@@ -117,12 +122,15 @@ def check(
 def init(
     network: Annotated[str, typer.Argument(metavar="NETWORK", help="A network file, or topohub:NAME.")],
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The config to write.")] = None,
+    scheme: Annotated[str, typer.Option(metavar="S", help="span, path, reroute or dedicated.")] = "span",
+    failures: Annotated[str, typer.Option(metavar="KINDS", help="Such as spans,risks,nodes or pairs.")] = "spans",
+    inputs: Inputs = None,
 ) -> None:
     """Write a commented config that runs."""
     with _reported():
         from spanrank.commands.init import init
 
-        init(network, out)
+        init(network, out, scheme, failures, inputs or ())
 
 
 @app.command()
@@ -172,6 +180,7 @@ def _stop(number: int, _frame: object) -> None:
 
 
 def main() -> None:
+    """The `spanrank` program."""
     for name, value in SINGLE_THREADED.items():
         os.environ.setdefault(name, value)
     for stream in (sys.stdout, sys.stderr):

@@ -1,9 +1,13 @@
 """Compilation of the per-candidate loops, with a disk cache wherever one can be written."""
 
+import contextlib
 import functools
 import hashlib
 import os
+import re
+import sys
 import tempfile
+import zlib
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -14,8 +18,6 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_source_digests: dict[str, str] = {}
-
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call. It runs without the GIL, so workers keep answering."""
@@ -24,10 +26,10 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True)(function))
     # numba reads the folder from its global settings, once, while it decorates.
     settings: Any = numba.config
-    users_folder, settings.CACHE_DIR = settings.CACHE_DIR, str(root / _source_digest(function))
+    users_folder, settings.CACHE_DIR = settings.CACHE_DIR, str(root / _source_digest(function.__module__))
     try:
-        return cast(Function, numba.njit(nogil=True, cache=True)(function))
-    except RuntimeError:
+        return cast(Function, _forgiving(numba.njit(nogil=True, cache=True)(function)))
+    except (RuntimeError, OSError):
         return cast(Function, numba.njit(nogil=True)(function))
     finally:
         settings.CACHE_DIR = users_folder
@@ -48,15 +50,61 @@ def on_first_compile(notify: Callable[[], None]) -> AbstractContextManager[Any]:
     return event.install_listener("numba:compile", Listener())
 
 
-def _source_digest(function: Callable[..., Any]) -> str:
-    """Identify a module and the kernels it imports: numba alone misses a change in another file."""
-    module = function.__module__
-    if module not in _source_digests:
-        modules = {getattr(value, "__module__", "") for value in function.__globals__.values()}
-        imported = sorted(_source_digests.get(name, "") for name in modules)
-        source = Path(function.__code__.co_filename).read_bytes()
-        _source_digests[module] = hashlib.sha256(source + "".join(imported).encode()).hexdigest()[:16]
-    return _source_digests[module]
+def _forgiving(dispatcher: Any) -> Any:
+    """Make a damaged or full cache cost a recompile and nothing else.
+
+    numba has no setting for that, so this wraps its cache's methods. tests/test_compiled.py holds them to it.
+    """
+    with contextlib.suppress(AttributeError):
+        files = dispatcher._cache._cache_file
+        dump, load_data = files._dump, files._load_data
+
+        def sealed(entry: Any) -> bytes:
+            content = dump(entry)  # a pickle, whose reader ignores what follows it
+            return content + zlib.crc32(content).to_bytes(4)
+
+        def checked(name: str) -> Any:
+            content = Path(files._data_path(name)).read_bytes()
+            return load_data(name) if content[-4:] == zlib.crc32(content[:-4]).to_bytes(4) else None
+
+        files._dump, files._load_data = sealed, _or_else(checked, None)
+        files._load_index = _or_else(files._load_index, dict)
+        dispatcher._cache.save_overload = _or_else(dispatcher._cache.save_overload, None)
+    return dispatcher
+
+
+def _or_else(action: Callable[..., Any], fallback: Callable[[], Any] | None) -> Callable[..., Any]:
+    def attempt(*arguments: Any) -> Any:
+        try:
+            return action(*arguments)
+        except Exception:  # unpickling damaged bytes can raise anything
+            return fallback and fallback()
+
+    return attempt
+
+
+@functools.cache
+def _source_digest(module: str) -> str:
+    """Identify a module and all that it imports from its package: numba alone misses a change in another file."""
+    seen, waiting = {}, [module]
+    while waiting:
+        if (name := waiting.pop()) not in seen:
+            seen[name], imported = _source(name)
+            waiting += imported
+    return hashlib.sha256(b"".join(sorted(seen.values()))).hexdigest()[:16]
+
+
+@functools.cache
+def _source(module: str) -> tuple[bytes, list[str]]:
+    """A module's digest, and the names that its imports give to other modules of its package."""
+    package, *inner = module.split(".")
+    path = Path(sys.modules[package].__file__ or "").parent.joinpath(*inner)
+    files = [file for file in (path.with_suffix(".py"), path / "__init__.py") if file.is_file()]
+    text = files[0].read_text("utf-8") if files else ""
+    imported = re.findall(rf"^import ({package}[\w.]*)", text, re.MULTILINE)
+    for parent, names in re.findall(rf"^from ({package}[\w.]*) import (\([^)]*\)|.*)", text, re.MULTILINE):
+        imported += [parent, *(f"{parent}.{name}" for name in re.findall(r"\w+", names) if name.islower())]
+    return hashlib.sha256(text.encode()).digest(), imported
 
 
 @functools.cache

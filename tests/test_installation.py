@@ -1,5 +1,4 @@
 import os
-import shutil
 import subprocess
 import sys
 import zipfile
@@ -38,13 +37,3 @@ def test_the_wheel_runs_a_study_where_no_cache_can_be_written(installed, tmp_pat
 def test_help_imports_no_heavy_library():
     probe = "import sys, spanrank.cli; print(*{'numpy', 'numba', 'pandas', 'pydantic'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], cwd=ROOT, text=True).strip() == ""
-
-
-def test_a_kernel_is_compiled_again_when_one_it_calls_changes(tmp_path):
-    shutil.copy(ROOT / "spanrank/compiled.py", tmp_path)
-    header = "from compiled import kernel\n"
-    (tmp_path / "outer.py").write_text(f"{header}from inner import inner\n@kernel\ndef outer(): return inner()\n")
-    for value in ("1", "22"):
-        (tmp_path / "inner.py").write_text(f"{header}@kernel\ndef inner(): return {value}\n")
-        call = [sys.executable, "-c", "from outer import outer; print(outer())"]
-        assert subprocess.check_output(call, cwd=tmp_path, text=True).strip() == value

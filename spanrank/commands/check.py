@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from spanrank.commands.init import suggested_hop_limit
+from spanrank.study.suggestions import suggested_hop_limit
 from spanrank.errors import InputError
 from spanrank.network.failures import failure_count
 from spanrank.network.geometry import median_route_factor

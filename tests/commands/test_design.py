@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from spanrank.cli import app
-from spanrank.commands.design import design
+from spanrank.commands.design.command import design
 from spanrank.commands.design.design_results import DesignFindings, SpareAudit
 from spanrank.commands.design.design_summary import design_summary
 from spanrank.commands.design.design_tables import audit_table

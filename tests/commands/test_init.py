@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from spanrank.commands import init as init_module
-from spanrank.commands.init import init
+from spanrank.commands.init import init, settings
 from spanrank.errors import InputError
+from spanrank.schemes.catalogue import SCHEMES
 from spanrank.study.loading import load_study
 from tests.readers.support import AWKWARD_NAMES
 from tests.readers.writers import xlsx
@@ -85,11 +85,48 @@ def test_given_working_links_need_no_demands(tmp_path):
     assert (study.config.demands, study.network.working.tolist()) == (None, [4] * 8)
 
 
-def test_a_long_run_is_capped_aloud(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(init_module, "FEWEST_CANDIDATES", 1)
-    monkeypatch.setattr(init_module, "estimate_seconds", lambda network, count, config: 60 * count)
-    assert len(initialised(tmp_path).candidates) == 5
-    assert "5 of 20" in capsys.readouterr().err
+def test_a_long_run_keeps_every_candidate_and_gets_the_proof_alone(tmp_path, monkeypatch):
+    monkeypatch.setattr(settings, "PATIENCE_SECONDS", 0)
+    study = initialised(tmp_path)
+    assert (len(study.candidates), study.config.methods) == (20, ())
+
+
+def test_a_network_with_a_bridge_is_ranked_by_outage_too(tmp_path):
+    assert initialised(tmp_path, Cables=CABLES[:-1]).config.objectives == ("links", "distance", "outage")
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_config_for_each_scheme_names_them_all_and_loads_without_a_note(tmp_path, scheme):
+    xlsx(tmp_path / "east.xlsx", {"Sites": SITES, "Cables": CABLES, "Traffic": [("a", "b", "Gbps"), ("NA", "NO", 5)]})
+    init(str(tmp_path / "east.xlsx"), tmp_path / "east.yaml", scheme)
+    study, text = load_study(tmp_path / "east.yaml"), (tmp_path / "east.yaml").read_text("utf-8")
+    assert (study.rules.scheme, study.warnings) == (scheme, [])
+    assert all(f"#   {name}: {traits.title}" in text for name, traits in SCHEMES.items())
+
+
+def test_input_settings_are_used_and_written(tmp_path):
+    xlsx(
+        tmp_path / "east.xlsx",
+        {"Sites": SITES, "Cables": [(*CABLES[0], "Trench: A"), *((*c, 2000) for c in CABLES[1:])]},
+    )
+    init(str(tmp_path / "east.xlsx"), tmp_path / "east.yaml", inputs=["columns.length=Trench: A", "length_unit=m"])
+    assert set(load_study(tmp_path / "east.yaml").network.lengths) == {2}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"scheme": "reroot"}, "Did you mean 'reroute'"),
+        ({"failures": "spans,nodes"}, "scheme span cannot take"),
+        ({"failures": "risks"}, "no risk groups"),
+        ({"inputs": ["snap"]}, "KEY=VALUE"),
+        ({"inputs": ["snapp=1"]}, "unknown key 'input.snapp'"),
+    ],
+)
+def test_bad_arguments_are_refused(tmp_path, arguments, message):
+    xlsx(tmp_path / "east.xlsx", {"Sites": SITES, "Cables": CABLES})
+    with pytest.raises(InputError, match=message):
+        init(str(tmp_path / "east.xlsx"), tmp_path / "east.yaml", **arguments)
 
 
 def test_the_commented_settings_work_when_switched_on(tmp_path):

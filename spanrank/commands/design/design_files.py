@@ -7,7 +7,6 @@ from spanrank.commands.design import design_tables as tables
 from spanrank.commands.design.design_results import DesignFindings, MethodDesign
 from spanrank.reports.store.documents import design_document, network_document, write_json
 from spanrank.reports.store.plain_tables import write_table
-from spanrank.schemes.rules import Rules
 
 # Tells a folder of designs from the results of any other command.
 RECORD = "design.json"
@@ -19,13 +18,14 @@ def design_path(design: MethodDesign) -> str:
 
 
 def write_design_findings(folder: Path, findings: DesignFindings, seed: int) -> None:
+    """Write the designs, their summary, and any audit or plot."""
     write_json(folder / "network.json", network_document(findings.network))
     record = {"spanrank": __version__, "name": findings.name, "note": findings.note, "seed": seed}
     write_json(folder / RECORD, record | {"warnings": findings.warnings}, indent=2)
     write_table(folder, tables.summary_table(findings.designs), with_markdown=True)
     for design in findings.designs:
         path = design_path(design)
-        document = design_document(design.saved, Rules(hop_limit=design.hop_limit))
+        document = design_document(design.saved, findings.rules._replace(hop_limit=design.hop_limit))
         write_json(folder / f"{path}.json", document | {"method": design.method, "facts": design.facts})
         write_table(folder, tables.span_table(path, design.saved))
         write_table(folder, tables.restoration_table(f"{path}-restoration", design))

@@ -4,12 +4,15 @@ from typing import Any, NamedTuple
 
 from spanrank.network.model import Network
 from spanrank.results import SavedDesign
+from spanrank.schemes.rules import Rules
 from spanrank.schemes.span.audit.diagnostics import Audit, Diagnostics
 from spanrank.schemes.span.design import Design
 from spanrank.schemes.span.problem import Problem
 
 
 class MethodDesign(NamedTuple):
+    """One method's design at one hop limit."""
+
     objective: str
     hop_limit: int
     method: str
@@ -25,20 +28,26 @@ class MethodDesign(NamedTuple):
 
 
 class SpareAudit(NamedTuple):
+    """What the given spare restores at one hop limit."""
+
     hop_limit: int
     problem: Problem
     audit: Audit
 
 
 class DesignFindings(NamedTuple):
+    """Everything that a comparison of methods writes."""
+
     name: str
     note: str | None
     network: Network
+    rules: Rules
     hop_limits: range
     designs: list[MethodDesign]
     audits: list[SpareAudit]
     warnings: list[str]
 
     def by_objective(self) -> dict[str, list[MethodDesign]]:
+        """The designs, grouped by the objective's name."""
         names = dict.fromkeys(design.objective for design in self.designs)
         return {name: [design for design in self.designs if design.objective == name] for name in names}

@@ -8,11 +8,13 @@ from spanrank.network.model import Network
 from spanrank.reports.store.plain_tables import plain
 from spanrank.results import Table
 from spanrank.terminal import aligned
+from spanrank.wording import counted
 
 SHOWN_CUTS = 20
 
 
 def design_summary(findings: DesignFindings) -> str:
+    """The audit, then the methods side by side."""
     parts, ranged = [findings.note or ""], len(findings.hop_limits) > 1
     if findings.audits:
         if not ranged:
@@ -37,13 +39,13 @@ def _verdict(network: Network, found: SpareAudit) -> Iterator[str]:
     bridged = int((found.problem.working - audit.needs).sum())
     aside = f" The {bridged:,} working links on bridges have no way round at all." if bridged else ""
     if len(audit.undecided):
-        aside += f" {len(audit.undecided)} cut(s) could not be settled in time."
+        aside += f" {counted(len(audit.undecided), 'cut')} could not be settled in time."
     if not failing:
         outcome = "no cut is known to fail" if len(audit.undecided) else "the spare restores every cut"
         yield f"{opening} {outcome}{' but those of bridges' if bridged else ''}.{aside}"
         return
     at_least = "" if (audit.least == audit.most).all() else "at least "
-    yield f"{opening} {len(failing)} cut(s) fail, by {at_least}{audit.short:,} link(s) in all.{aside}"
+    yield f"{opening} {counted(len(failing), 'cut', 'fails', 'fail')}, by {at_least}{counted(audit.short, 'link')} in all.{aside}"
     rows = [
         [" – ".join(network.span_names(span)), f"{need:,}", f"{need - audit.most[span]:,}"]
         for span, need in zip(failing[:SHOWN_CUTS], audit.needs[failing].tolist(), strict=False)
@@ -82,7 +84,7 @@ def _remarks(design: MethodDesign) -> Iterator[str]:
         yield (
             f"{design.method}: reduced to {facts['reduced_nodes']} nodes and {facts['reduced_spans']} spans "
             f"({facts['node_gain_pct']:.0f}% and {facts['span_gain_pct']:.0f}% fewer); "
-            f"repair added {facts['repair_links']:,} link(s)."
+            f"repair added {counted(facts['repair_links'], 'link')}."
         )
     if "best_total" in facts:
         yield (

@@ -23,12 +23,13 @@ _COUNTS = ("shortest_paths", "best_routing", "max_flow")
 
 
 def summary_table(designs: list[MethodDesign]) -> Table:
+    """One row for each design."""
     columns = ["objective", "hop_limit", "method", "total", "lower_bound", "over_lp_pct", "over_ip_pct"]
     columns += [*Diagnostics._fields, "long_detours", *_FACTS, "stopped", "seconds"]
     rows = [
         [
             *(design.objective, design.hop_limit, design.method, _rounded(design.total)),
-            _rounded_down(design.facts.get("bound")),
+            rounded_down(design.facts.get("bound")),
             *(_rounded(design.over_pct.get(name), 2) for name in ("lp", "ip")),
             *map(_rounded, design.diagnostics),
             design.long_detours,
@@ -42,6 +43,7 @@ def summary_table(designs: list[MethodDesign]) -> Table:
 
 
 def hop_limit_table(objective: str, designs: list[MethodDesign]) -> Table:
+    """Each method's redundancy at each hop limit."""
     methods = list(dict.fromkeys(design.method for design in designs))
     long_detours = {design.hop_limit: design.long_detours for design in designs}
     redundancy = {(design.hop_limit, design.method): design.diagnostics.redundancy for design in designs}
@@ -62,6 +64,7 @@ def span_table(name: str, saved: SavedDesign) -> Table:
 
 
 def restoration_table(name: str, found: MethodDesign) -> Table:
+    """Each cut's restoration routes."""
     network = found.saved.network
     rows: list[list[Cell]] = [
         [
@@ -86,6 +89,7 @@ def _way(network: Network, cut: int, route: Iterable[int]) -> str:
 
 
 def audit_table(network: Network, audits: list[SpareAudit]) -> Table:
+    """How much of each cut the given spare restores."""
     assert network.spare is not None
     columns = ["hop_limit", "span", "a", "b", "working", "spare", "status", "short", "restorability"]
     rows: list[list[Cell]] = []
@@ -99,17 +103,18 @@ def audit_table(network: Network, audits: list[SpareAudit]) -> Table:
                 rows.append([*row, "unprotected", working, 0.0, *[0] * 4])
                 continue
             counts = (audit.by_shortest_paths, audit.least, audit.by_max_flow, audit.most)
-            row += [status.get(span, "restored"), need - int(audit.most[span]), _rounded_down(share[span])]
+            row += [status.get(span, "restored"), need - int(audit.most[span]), rounded_down(share[span])]
             rows.append([*row, *(int(count[span]) for count in counts)])
     return Table("audit", "Every cut", [*columns, *(f"by_{count}" for count in _COUNTS), "at_most"], rows)
 
 
 def restorability_table(audits: list[SpareAudit]) -> Table:
+    """The share of all working links that the given spare restores."""
     rows: list[list[Cell]] = [
         [
             *(hop_limit, len(audit.failing), len(audit.undecided), audit.short),
             *(
-                _rounded_down(audit.restorability(count))
+                rounded_down(audit.restorability(count))
                 for count in (audit.by_shortest_paths, audit.least, audit.by_max_flow)
             ),
         ]
@@ -123,7 +128,7 @@ def _rounded(value: float | None, decimals: int = 4) -> float | None:
     return None if value is None else round(value, decimals)
 
 
-def _rounded_down(value: float | None) -> float | None:
+def rounded_down(value: float | None) -> float | None:
     """A bound must stay a bound, and a network that is one link short must not show as 1.0."""
     if value is None or math.isnan(value):
         return None

@@ -1,12 +1,9 @@
-"""`spanrank init`: a config that runs, with a comment for everything that it assumes."""
+"""The text of a new config, setting by setting."""
 
 import json
 import math
 import os
-import shlex
-import subprocess
 import textwrap
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,72 +12,81 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.network.geometry import median_route_factor
 from spanrank.network.graph import build_graph, detours
-from spanrank.network.model import Network
-from spanrank.network.routing import Router
-from spanrank.readers.bare import BareNetwork, read_bare
-from spanrank.study.loading import choose_candidates, is_config
-from spanrank.terminal import say, warn
+from spanrank.network.model import Floats, Network
+from spanrank.readers.bare import BareNetwork
+from spanrank.schemes.catalogue import SCHEMES
+from spanrank.schemes.rules import Rules
+from spanrank.study.config import Config
+from spanrank.study.forecast import duration, sweep_seconds
+from spanrank.study.loading import Variant, choose_candidates
+from spanrank.study.preparation import MOST_CANDIDATES
+from spanrank.study.suggestions import least_hop_limit, suggested_demand_unit, suggested_hop_limit
 
-LONGEST_RUN_MINUTES = 5
-FEWEST_CANDIDATES = 20
-FEWEST_LINKS = 20  # on the average span: with fewer, rounding up would decide the ranking
-LOWEST_HOP_LIMIT, HIGHEST_HOP_LIMIT = 6, 12
-PLENTY_OF_ROUTES = 2000  # round one span: more than a design needs, and few enough to list
+PATIENCE_SECONDS = 60  # a longer run gets the proof alone
 
 
 class Setting(NamedTuple):
+    """Lines of a config, and the comment above them."""
+
     comment: str
     lines: str
 
 
-def init(network: str, out: Path | None) -> None:
-    if is_config(Path(network)):
-        raise InputError(f"{network} is a config already. Give a network file, or run it with 'spanrank run'.")
-    out = out or Path(f"{Path(os.path.abspath(network)).stem}.yaml")  # noqa: PTH100 - links keep their name
-    if os.path.lexists(out):
-        raise InputError(f"{out} exists already. Remove it, or name another file with --out.")
-    bare = read_bare(network)
-    warnings = list(bare.warnings)
-    hop_limit = suggested_hop_limit(bare.network)
+def config_text(bare: BareNetwork, rules: Rules, risks: str | None, folder: Path, warnings: list[str]) -> str:
+    """A config for `bare`, to be saved in `folder`. `risks` is the value of that key, if it needs one."""
+    network, traits = bare.network, SCHEMES[rules.scheme]
+    if not len(network.demand_amounts) and not traits.takes_working_links:
+        raise InputError(f"scheme {traits.name} needs demands, and the spans give only working links. Use scheme span.")
+    hop_limit = suggested_hop_limit(network)
+    factor = median_route_factor(network)
+    candidates = choose_candidates(network, factor, None, None, [])
     settings = [
-        _network(bare, out.parent),
-        *_demands(bare, out.parent),
+        _network(bare, folder),
+        *_demands(bare, folder),
         *_input(bare),
-        _hop_limit(bare.network, hop_limit),
-        _candidates(bare.network, hop_limit, warnings),
-        Setting("Rank by the number of links, and by links times length.", "objectives: [links, distance]"),
-        Setting("Prove the first ten places, to within 0.1%.", "prove: {top: 10, gap: 0.001}"),
+        *_recovery(rules, risks),
+        *[_hop_limit(network, hop_limit)] * ("hop_limit" in traits.takes),
+        _candidates(network, factor, np.sort(candidates.lengths), warnings),
+        _objectives(network),
+        *([] if traits.exact else _search(Variant(network, candidates, rules))),
     ]
-    _write_new(out, "\n".join(map(_commented, settings)))
-    warn(warnings)
-    quoted = subprocess.list2cmdline([str(out)]) if os.name == "nt" else shlex.quote(str(out))
-    say(f"Wrote {out}. Its comments say what was assumed. To rank the candidates:")
-    say(f"\n    spanrank run {quoted}")
+    return "\n".join(map(_commented, settings))
 
 
-def suggested_hop_limit(network: Network) -> int:
-    """Two hops more than the longest way round, or fewer in a mesh that has plenty of routes without them."""
-    least = least_hop_limit(network)
-    hop_limit = min(max(least + 2, LOWEST_HOP_LIMIT), HIGHEST_HOP_LIMIT, network.node_count - 1)
-    degrees = np.bincount(network.ends.ravel())
-    branching = (degrees * (degrees - 1)).sum() / degrees.sum()
-    while hop_limit > max(least, 3) and branching**hop_limit / network.node_count > PLENTY_OF_ROUTES:
-        hop_limit -= 1
-    return hop_limit
+def _recovery(rules: Rules, risks: str | None) -> list[Setting]:
+    schemes = [f"  {name}: {traits.title}, as in {traits.users}" for name, traits in SCHEMES.items()]
+    chosen = "\n".join(
+        ["How the network recovers from a failure. The best span differs from scheme to scheme.", *schemes]
+    )
+    kinds = "What it must survive, one at a time: any of spans, risks (shared ducts), nodes and pairs (of cuts)."
+    settings = [Setting(chosen, f"scheme: {rules.scheme}"), Setting(kinds, f"failures: [{', '.join(rules.failures)}]")]
+    found = "Spans that run side by side share a risk. The results list the groups in risks.csv, to be corrected."
+    return [*settings, Setting(found, f"risks: {risks}")] if risks else settings
 
 
-def least_hop_limit(network: Network) -> int:
-    """The lowest limit under which every span but the bridges has a way round; 0 if all are bridges."""
-    return int(detours(build_graph(network.node_count, network.ends)).max())
+def _objectives(network: Network) -> Setting:
+    comment = "Rank by the number of links, and by links times length."
+    if not len(network.demand_amounts) or detours(build_graph(network.node_count, network.ends)).all():
+        return Setting(comment, "objectives: [links, distance]")
+    comment += (
+        " Some spans have no way round, so rank by the outage that a new span prevents too. ASSUMED for that: "
+        "how often cables are cut, and for how long."
+    )
+    return Setting(
+        comment, "objectives: [links, distance, outage]\navailability: {cuts_per_1000km: 2, repair_hours: 12}"
+    )
 
 
-def suggested_demand_unit(network: Network) -> float:
-    """The power of ten that puts 20 to 200 links on the average span. Whole demands are never split."""
-    amounts = network.demand_amounts
-    fine = max(float(amounts.sum()) * 1e-9, 1e-300)
-    load = float(Router(replace(network, demand_unit=fine)).working().mean()) * fine
-    unit = float(f"1e{math.floor(math.log10(load / FEWEST_LINKS))}")
-    return min(max(unit, 1) if (amounts % 1 == 0).all() else unit, 1e15)
+def _search(variant: Variant) -> list[Setting]:
+    settings = [Setting("Prove the first ten places, to within 0.1%.", "prove: {top: 10, gap: 0.001}")]
+    config = Config(network="", scheme=variant.rules.scheme)
+    if config.methods and (seconds := sweep_seconds(variant, config, config.methods)) > PATIENCE_SECONDS:
+        comment = (
+            "Every candidate is bounded, and only the contenders are designed. With [lp] each gets a total too, "
+            f"which takes about {duration(seconds)} on one core."
+        )
+        settings.append(Setting(comment, "methods: []"))
+    return settings
 
 
 def _network(bare: BareNetwork, folder: Path) -> Setting:
@@ -119,13 +125,13 @@ def _demands(bare: BareNetwork, folder: Path) -> list[Setting]:
 
 
 def _input(bare: BareNetwork) -> list[Setting]:
-    comments, lines = [], []
+    comments = ["How to read the files."]
     if bare.options.missing_lengths == "estimate":
         comments.append("ASSUMED: spans with no length, at nodes with no coordinates, get an estimated length.")
-        lines.append("  missing_lengths: estimate")
     if bare.options.keep_largest_component:
         comments.append("ASSUMED: the network is in several pieces, and only the largest is studied.")
-        lines.append("  keep_largest_component: true")
+    given = bare.options.model_dump(mode="json", exclude_defaults=True)
+    lines = [f"  {key}: {json.dumps(value, ensure_ascii=False)}" for key, value in given.items()]
     return [Setting(" ".join(comments), "\n".join(["input:", *lines]))] if lines else []
 
 
@@ -137,9 +143,7 @@ def _hop_limit(network: Network, hop_limit: int) -> Setting:
     return Setting(f"ASSUMED: the most spans on a restoration route. {fact}", f"hop_limit: {hop_limit}")
 
 
-def _candidates(network: Network, hop_limit: int, warnings: list[str]) -> Setting:
-    factor = median_route_factor(network)
-    lengths = np.sort(choose_candidates(network, factor, None, None, []).lengths)
+def _candidates(network: Network, factor: float, lengths: Floats, warnings: list[str]) -> Setting:
     example = json.dumps([[*network.span_names(0), float(f"{network.lengths[0]:.3g}")]], ensure_ascii=False)
     if not len(lengths):
         why = "No two nodes have coordinates and lack a span, so there are no candidates until you list some."
@@ -150,6 +154,9 @@ def _candidates(network: Network, hop_limit: int, warnings: list[str]) -> Settin
         "route_factor times the straight line; by default, the median among the existing spans."
     )
     max_length = f"# max_length: {_rounded_up(float(np.median(lengths))):g}"
+    if len(lengths) > MOST_CANDIDATES:
+        max_length = f"max_length: {math.floor(lengths[MOST_CANDIDATES] * 999.999) / 1000:.10g}"
+        warnings.append(f"There are over {MOST_CANDIDATES:,} candidates, the limit, so max_length drops the longest.")
     return Setting(comment, f"candidates:\n  # route_factor: {factor:.3g}\n  {max_length}\n  # list: {example}")
 
 
@@ -169,18 +176,6 @@ def _scalar(source: Any, folder: Path) -> str:
 
 
 def _commented(setting: Setting) -> str:
-    comment = textwrap.fill(setting.comment, 100, initial_indent="# ", subsequent_indent="# ")
+    lines = setting.comment.split("\n")
+    comment = "\n".join(textwrap.fill(line, 100, initial_indent="# ", subsequent_indent="# ") for line in lines)
     return f"{comment}\n{setting.lines}\n"
-
-
-def _write_new(out: Path, text: str) -> None:
-    try:
-        content = text.encode()
-    except UnicodeError:
-        raise InputError(f"{out}: the network's path is not valid Unicode. Rename the file.") from None
-    try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        with out.open("xb") as file:
-            file.write(content)
-    except OSError as error:
-        raise InputError(f"{out}: cannot be written: {error.strerror}. Name another file with --out.") from None

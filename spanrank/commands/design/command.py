@@ -1,0 +1,151 @@
+"""The arguments of `spanrank design`, and its results folder."""
+
+import contextlib
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from spanrank.commands.design import side_by_side
+from spanrank.commands.design.design_files import RECORD, design_path, write_design_findings
+from spanrank.commands.design.design_summary import design_summary
+from spanrank.commands.design.span_methods import compare_methods
+from spanrank.commands.run import CHECKPOINT
+from spanrank.errors import InputError
+from spanrank.network.candidates import unjoined_pairs
+from spanrank.readers.bare import read_bare
+from spanrank.reports.store.folder import MANIFEST, ResultsFolder
+from spanrank.schemes.catalogue import SCHEMES
+from spanrank.schemes.pricing import LINKS
+from spanrank.schemes.rules import Rules
+from spanrank.schemes.span.method_names import parse_method
+from spanrank.study.config import Config
+from spanrank.study.loading import Study, Variant, is_config, load_study, results_folder, study_of
+from spanrank.study.preparation import objectives_of, open_scheme, sweep_rules
+from spanrank.study.recovery import check_methods
+from spanrank.study.sections import Scenario, known_scheme
+from spanrank.study.suggestions import suggested_hop_limit
+from spanrank.terminal import say, warn
+
+
+def design(
+    source: str, methods: list[str], hop_limit: str | None, out: Path | None, schemes: list[str] | None = None
+) -> None:
+    """Design the network of a study, or of a bare file, by `methods` or under `schemes`."""
+    asked, hop_limits = _parse_methods(methods), None if hop_limit is None else _parse_hop_limits(hop_limit)
+    named, path = _parse_schemes(schemes or []), Path(source)
+    study = load_study(path) if is_config(path) else _bare(source)
+    study.require_traffic()
+    name = path.stem if is_config(path) else Path(os.path.abspath(source)).stem  # noqa: PTH100 - links keep their name
+    out = out or Path(f"{os.path.abspath(results_folder(path.with_name(name + '.yaml'), study.config))}-design")  # noqa: PTH100
+    used = named or [study.rules.scheme]
+    if hop_limits is None:
+        limit = study.config.hop_limit or suggested_hop_limit(study.network)
+        if not study.config.hop_limit and any("hop_limit" in SCHEMES[each].takes for each in used):
+            study.warnings.append(f"A hop limit of {limit} is assumed. Set another with --hop-limit.")
+        hop_limits = range(limit, limit + 1)
+    if named or not SCHEMES[study.rules.scheme].has_heuristics(study.rules):
+        _under_schemes(study, name, used, asked, hop_limits, out)
+    else:
+        _by_methods(study, name, asked, hop_limits, out)
+
+
+def _by_methods(study: Study, name: str, asked: list[str], hop_limits: range, out: Path) -> None:
+    with _opened(out) as folder:
+        findings = compare_methods(study, name, asked, hop_limits)
+        with folder.publishing() as staging:
+            write_design_findings(staging, findings, study.config.seed)
+    say(design_summary(findings))
+    say(f"\nResults are in {out.resolve()}.")
+    say(f"See summary.csv, and each design's spare per span, as in {design_path(findings.designs[0])}.csv.")
+
+
+def _under_schemes(study: Study, name: str, used: list[str], asked: list[str], hop_limits: range, out: Path) -> None:
+    if len(hop_limits) > 1:
+        raise InputError("--hop-limit is a range, which compares span restoration against single cuts. Give a number.")
+    config = study.config.model_copy(update={"methods": tuple(asked), "benchmark": None})
+    schemes = []
+    for variant in _variants(study, used, hop_limits[0]):
+        check_methods(config, variant.rules, study.origin, [])
+        schemes.append(open_scheme(variant, sweep_rules(config), study.origin))
+        study.warnings.extend(schemes[-1].warnings())
+    if study.network.spare is not None:
+        study.warnings.append("Given spare links are audited only for span restoration against single cuts.")
+    warn(warnings := list(dict.fromkeys(study.warnings)))
+    with _opened(out) as folder:
+        objectives = [objective for objective in objectives_of(config) if objective.prices_links] or [LINKS]
+        designs = side_by_side.design_all(schemes, objectives, asked, config)
+        overloaded = None if study.network.installed is None else side_by_side.overloads(schemes, config)
+        with folder.publishing() as staging:
+            record = {"name": name, "note": config.note, "seed": config.seed, "warnings": warnings}
+            side_by_side.write_designs(staging, designs, overloaded, record)
+    say("\n\n".join(filter(None, (config.note, side_by_side.described(designs, overloaded)))))
+    say(f"\nResults are in {out.resolve()}.")
+    say(f"See summary.csv, and each design's links per span, as in {designs[0].path}.csv.")
+
+
+def _variants(study: Study, schemes: list[str], hop_limit: int) -> list[Variant]:
+    """Each scheme inherits the study's settings, as a scenario would."""
+    if not is_config(Path(study.origin)):
+        limits = {name: hop_limit * ("hop_limit" in SCHEMES[name].takes) for name in schemes}
+        return [study.main._replace(rules=Rules(name, limit)) for name, limit in limits.items()]
+    # The study's own scenarios stay, since it may hold settings only for them.
+    added = {f"--scheme {name}": Scenario(scheme=name) for name in schemes}
+    config = study.config.model_copy(update={"hop_limit": hop_limit, "scenarios": study.config.scenarios | added})
+    again = study_of(config, Path(study.origin).parent, study.origin)
+    study.warnings.extend(line.replace("scenarios.--", "--") for line in again.warnings if "scenarios.--" in line)
+    return [again.scenarios[name] for name in added]
+
+
+@contextlib.contextmanager
+def _opened(out: Path) -> Iterator[ResultsFolder]:
+    with ResultsFolder(out) as folder:
+        # A run that has not finished has only its checkpoint there.
+        if (out / CHECKPOINT).exists() or ((out / MANIFEST).exists() and not (out / RECORD).exists()):
+            raise InputError(
+                f"{out} holds the results of another spanrank command, which the designs would replace. "
+                "Choose another folder with --out."
+            )
+        yield folder
+
+
+def _parse_schemes(names: list[str]) -> list[str]:
+    try:
+        return list(SCHEMES if "all" in names else dict.fromkeys(map(known_scheme, names)))
+    except ValueError as error:
+        raise InputError(f"--scheme: {error} Or give all.") from None
+
+
+def _parse_methods(names: list[str]) -> list[str]:
+    try:
+        return list(dict.fromkeys(parse_method(name).name for name in names))
+    except ValueError as error:
+        raise InputError(f"--method: {error}") from None
+
+
+def _parse_hop_limits(text: str) -> range:
+    match = re.fullmatch(r"\s*([0-9]{1,6})\s*(?:\.\.\s*([0-9]{1,6})\s*)?", text)
+    low, high = (int(match[1]), int(match[2] or match[1])) if match else (0, 0)
+    if not 1 <= low <= high:
+        raise InputError(
+            f"--hop-limit is {text!r:.80}. Give a number from 1 to 999999, or a rising range such as 4..12."
+        )
+    return range(low, high + 1)
+
+
+def _bare(source: str) -> Study:
+    bare = read_bare(source)
+    network, warnings = bare.network, list(bare.warnings)
+    if bare.demand_model and network.spare is not None:
+        raise InputError(
+            f"{source}: there are spare links to audit, but no working links and no demands. "
+            "Add a column 'working', or name the demands in a config."
+        )
+    if bare.demand_model:
+        warnings.append(f"{source} has no demands of its own. To set some, write a config: 'spanrank init'.")
+    elif len(network.demand_amounts):
+        warnings.append("One link is taken to carry a demand of 1. A config's demand_unit sets another rate.")
+    none = unjoined_pairs(network).select(np.empty(0, np.int64))
+    return Study(Config(network=source), source, network, none, Rules(), 1.0, warnings=warnings)

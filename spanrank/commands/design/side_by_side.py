@@ -1,0 +1,154 @@
+"""One network under one or several schemes: the capacity that each needs, and what overloads it today."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from spanrank import __version__
+from spanrank.commands.design.design_files import RECORD
+from spanrank.commands.design.design_tables import rounded_down, span_table
+from spanrank.errors import RunError
+from spanrank.progress import Progress
+from spanrank.reports.store.documents import design_document, network_document, write_json
+from spanrank.reports.store.plain_tables import plain, write_table
+from spanrank.reports.text.remarks import scope
+from spanrank.results import BASE, Cell, SavedDesign, Table
+from spanrank.schemes.interface import Scheme
+from spanrank.schemes.pricing import LINKS, Objective
+from spanrank.schemes.replay import DesignError
+from spanrank.schemes.steps import CLOSE, EXACT, Result, Step, Task
+from spanrank.study.config import Config
+from spanrank.study.preparation import method_settings
+from spanrank.terminal import aligned
+from spanrank.wording import counted
+
+MOST_SECONDS = 60  # for one search
+SHOWN_OVERLOADS = 20
+
+
+class SchemeDesign(NamedTuple):
+    """One network's design under one scheme."""
+
+    scheme: Scheme
+    step: Step
+    result: Result
+    saved: SavedDesign
+
+    @property
+    def path(self) -> str:
+        """Where its files are in the folder, without their suffix."""
+        return f"designs/{self.step.objective.name}/{self.scheme.rules.scheme}-{self.step.method}"
+
+
+def designed(scheme: Scheme, objective: Objective, method: str, config: Config) -> SchemeDesign:
+    """The verified design by `method`, which an exact scheme has no use for."""
+    kind, settings = EXACT if scheme.quick_kind == EXACT else method, method_settings(config)
+    step = Step(kind, objective, settings._replace(gap=config.prove.gap) if kind == CLOSE else settings, True)
+    ((result,),) = scheme.evaluate([Task(BASE, None, (step,), seconds=min(config.prove.time_limit, MOST_SECONDS))])
+    try:
+        if result.design is None:
+            raise DesignError(result.facts["error"])
+        return SchemeDesign(scheme, step, result, SavedDesign(scheme.network, scheme.replay(None, result.design)))
+    except DesignError as error:
+        raise RunError(f"The network could not be designed under scheme {scheme.rules.scheme}: {error}.") from None
+
+
+def design_all(
+    schemes: list[Scheme], objectives: list[Objective], methods: list[str], config: Config
+) -> list[SchemeDesign]:
+    """Without `methods`, each search goes on to the gap of the study's proof."""
+    wanted = [
+        (scheme, objective, method)
+        for objective in objectives
+        for scheme in schemes
+        for method in (methods if methods and scheme.quick_kind != EXACT else [CLOSE])
+    ]
+    progress, designs = Progress(), []
+    progress.stage("Designs", len(wanted))
+    try:
+        for each in wanted:
+            designs.append(designed(*each, config))
+            progress.advance(1)
+    finally:
+        progress.finish()
+    return designs
+
+
+def comparison(designs: list[SchemeDesign]) -> Table:
+    """Redundancy is spare links over working links."""
+    rows: list[list[Cell]] = []
+    for scheme, step, result, saved in designs:
+        working, spare = int(saved.replay.working.sum()), int(saved.replay.spare.sum())
+        figures = [working, spare, round(spare / working, 4) if working else None, round(result.total or 0, 4)]
+        stopped = "time limit" if result.facts.get("stopped") else None
+        rows.append(
+            [step.objective.name, scheme.rules.scheme, step.method, *figures, rounded_down(result.bound), stopped]
+        )
+    columns = ["objective", "scheme", "method", "working", "spare", "redundancy", "total", "lower_bound", "stopped"]
+    return Table("summary", "Designs", columns, rows)
+
+
+def overloads(schemes: list[Scheme], config: Config) -> Table:
+    """Each failure that needs more links on a span than are installed, worst first.
+
+    Where a scheme can choose its routes, these are the failures that use the fewest links that must be added.
+    """
+    rows: list[list[Cell]] = []
+    for scheme in schemes:
+        network, installed = scheme.network, scheme.network.installed
+        assert installed is not None
+        replay = designed(scheme, LINKS._replace(in_money=True), CLOSE, config).saved.replay
+        normal = _whole(replay.normal)
+        states = [("no failure", normal, installed)]
+        # A span that is short already is listed again only for a failure that makes it worse.
+        room = np.maximum(installed, normal)
+        states += [(each.failure.name(network), _whole(each.links), room) for each in replay.aftermaths]
+        for name, needed, allowed in states:
+            for span in np.flatnonzero(needed > allowed).tolist():
+                links = [int(installed[span]), int(needed[span]), int(needed[span] - installed[span])]
+                rows.append([scheme.rules.scheme, name, *network.span_names(span), *links])
+    rows.sort(key=lambda row: -float(row[-1] or 0))
+    return Table("overloads", "Overloads", ["scheme", "failure", "a", "b", "installed", "needed", "short"], rows)
+
+
+def _whole(links: np.ndarray) -> np.ndarray:
+    return np.ceil(np.round(links, 6))
+
+
+def write_designs(folder: Path, designs: list[SchemeDesign], overloaded: Table | None, record: dict) -> None:
+    """The results folder."""
+    write_json(folder / "network.json", network_document(designs[0].saved.network))
+    write_json(folder / RECORD, {"spanrank": __version__, **record}, indent=2)
+    write_table(folder, comparison(designs), with_markdown=True)
+    for each in designs:
+        write_json(folder / f"{each.path}.json", design_document(each.saved, each.scheme.rules))
+        write_table(folder, span_table(each.path, each.saved))
+    if overloaded:
+        write_table(folder, overloaded)
+
+
+def described(designs: list[SchemeDesign], overloaded: Table | None) -> str:
+    """What the command prints."""
+    table = comparison(designs)
+    rows = [[_shown(column, cell) for column, cell in zip(table.columns, row, strict=True)] for row in table.rows]
+    parts = ["\n".join(dict.fromkeys(scope(each.scheme.rules) for each in designs))]
+    parts.append(aligned([table.columns, *rows], (0, 1, 2, 8)))
+    if overloaded and not overloaded.rows:
+        parts.append("The installed links are enough for every failure.")
+    elif overloaded:
+        failures = counted(len({tuple(row[:2]) for row in overloaded.rows}), "state", "overloads", "overload")
+        chosen = any(each.step.kind != EXACT for each in designs)
+        caveat = " Where a scheme chooses its routes, they are those of the design that adds the fewest links." * chosen
+        listed = [overloaded.columns, *(list(map(plain, row)) for row in overloaded.rows[:SHOWN_OVERLOADS])]
+        parts.append(f"{failures} a span today; overloads.csv lists them all.{caveat}\n{aligned(listed, (0, 1, 2, 3))}")
+    return "\n\n".join(parts)
+
+
+def _shown(column: str, cell: Cell) -> str:
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    if column == "redundancy":
+        return f"{cell:.3f}"
+    return f"{math.floor(10 * cell) / 10 if column == 'lower_bound' else cell:,.1f}".removesuffix(".0")

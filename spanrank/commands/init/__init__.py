@@ -1,0 +1,60 @@
+"""`spanrank init`: a config that runs, with a comment for everything that it assumes."""
+
+import os
+import shlex
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from spanrank.commands.init.arguments import parse_choices
+from spanrank.commands.init.settings import config_text
+from spanrank.errors import InputError
+from spanrank.readers import InputOptions, Wanted
+from spanrank.readers.bare import BareNetwork, read_bare
+from spanrank.study.loading import is_config
+from spanrank.terminal import say, warn
+
+
+def init(
+    network: str, out: Path | None, scheme: str = "span", failures: str = "spans", inputs: Sequence[str] = ()
+) -> None:
+    """Write a config for the file `network`. `failures` is separated by commas, and each of `inputs` is KEY=VALUE."""
+    if is_config(Path(network)):
+        raise InputError(f"{network} is a config already. Give a network file, or run it with 'spanrank run'.")
+    out = out or Path(f"{Path(os.path.abspath(network)).stem}.yaml")  # noqa: PTH100 - links keep their name
+    if os.path.lexists(out):
+        raise InputError(f"{out} exists already. Remove it, or name another file with --out.")
+    rules, options = parse_choices(network, scheme, failures, inputs)
+    bare, risks = _read(network, options, "risks" in rules.failures)
+    warnings = list(bare.warnings)
+    _write_new(out, config_text(bare, rules, risks, out.parent, warnings))
+    warn(warnings)
+    quoted = subprocess.list2cmdline([str(out)]) if os.name == "nt" else shlex.quote(str(out))
+    say(f"Wrote {out}. Its comments say what was assumed. To rank the candidates:")
+    say(f"\n    spanrank run {quoted}")
+
+
+def _read(network: str, options: InputOptions, with_risks: bool) -> tuple[BareNetwork, str | None]:
+    """The network, and the config's `risks` if the groups have to be found from its routes."""
+    bare = read_bare(network, options=options, wanted=Wanted(risks=with_risks))
+    if not with_risks or bare.network.risks:
+        return bare, None
+    if not any(course is not None for course in bare.network.courses or ()):
+        raise InputError(
+            f"{network}: --failures has risks, but the file has no risk groups, and no routes to find them from. "
+            "Leave risks out here, then name a table of them in the config."
+        )
+    return read_bare(network, options=options, wanted=Wanted(risks=True, risk_source="routes")), "routes"
+
+
+def _write_new(out: Path, text: str) -> None:
+    try:
+        content = text.encode()
+    except UnicodeError:
+        raise InputError(f"{out}: the network's path is not valid Unicode. Rename the file.") from None
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with out.open("xb") as file:
+            file.write(content)
+    except OSError as error:
+        raise InputError(f"{out}: cannot be written: {error.strerror}. Name another file with --out.") from None
