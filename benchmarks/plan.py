@@ -1,50 +1,37 @@
-"""The two-span plan against the best of all pairs, on small SNDlib networks."""
+"""The proof of the best pair, and what the greedy plan misses without it. `plan.py net4` tries net4's 840,000 pairs."""
 
 import itertools
-from pathlib import Path
+import sys
+import time
+
+from measure import example
 
 import spanrank
-from spanrank.schemes.rules import Context
-from spanrank.schemes.span.exact.closing import close_gap
-from spanrank.schemes.span.exact.relaxation import Relaxation
-from spanrank.schemes.span.single_cuts import SingleCuts
-from spanrank.study.config import parse_config
-from spanrank.study.loading import study_of
-from spanrank.study.preparation import objectives_of
 
 NETWORKS = {"abilene": 8, "polska": 6, "pdh": 4, "nobel-us": 7, "atlanta": 7, "nobel-germany": 7}
 
 
-def best_pair(settings):
-    """The least total over all pairs of candidates. A pair is solved exactly unless its bound rules it out."""
-    study = study_of(parse_config(settings, "benchmark"), Path(), "benchmark")
-    base, (objective,), best = (
-        SingleCuts(Context(study.network, study.rules)),
-        objectives_of(study.config),
-        float("inf"),
-    )
-    for pair in itertools.combinations(range(len(study.candidates)), 2):
-        network, problem, restorable = base.built([study.candidates[at] for at in pair]).instance
-        if restorable and (relaxation := Relaxation(problem, objective.pricing(network))).converge(best):
-            design, _ = close_gap(relaxation, 0, best)
-            best = min(best, relaxation.pricing.total(problem.working + design.spare))
-    return best
+def planned(settings, prove, jobs):
+    started = time.perf_counter()
+    results = spanrank.run(settings | {"methods": [], "plan": {"spans": 2, "prove": prove}}, jobs=jobs, plan=True)
+    (today,) = results.base_totals.values()
+    return today, results.tables["plan"].iloc[-1], time.perf_counter() - started
 
 
 def main():
-    print("| Network | Objective | Best pair saves | Plan's total above it | Saving that the plan misses |")
-    print("|---|---|--:|--:|--:|")
-    for (name, hop_limit), objective in itertools.product(NETWORKS.items(), ("links", "distance")):
-        settings = {"network": f"topohub:sndlib/{name}", "hop_limit": hop_limit, "objectives": [objective]}
-        settings |= {"methods": [], "prove": {"gap": 0}, "plan": {"spans": 2}}
-        results = spanrank.run(settings, jobs=1, plan=True)
-        today, planned, best = (
-            results.base_totals[objective],
-            results.tables["plan"].total.iloc[-1],
-            best_pair(settings),
-        )
-        shares = (1 - best / today, planned / best - 1, (planned - best) / (today - best))
-        print(f"| {name} | {objective} |", " | ".join(f"{share:z.2%}" for share in shares), "|")
+    cases = {
+        f"{name} | {objective}": {"network": f"topohub:sndlib/{name}", "hop_limit": limit, "objectives": [objective]}
+        | {"prove": {"gap": 0}}
+        for (name, limit), objective in itertools.product(NETWORKS.items(), ("links", "distance"))
+    }
+    if large := sys.argv[1:] == ["net4"]:
+        cases = {"net4 (synthetic) | links": example("net4", 11) | {"objectives": ["links"]}}
+    print("| Network | Objective | Best pair saves | Greedy misses | Status | Seconds | Times the greedy plan's |")
+    print("|---|---|--:|--:|---|--:|--:|")
+    for name, settings in cases.items():
+        (_, greedy, quick), (today, best, slow) = (planned(settings, prove, 1 + large) for prove in (False, True))
+        shares = f"{1 - best.total / today:.2%} | {(greedy.total - best.total) / (today - best.total):z.2%}"
+        print(f"| {name} | {shares} | {best.status} | {slow:.1f} | {slow / quick:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -90,6 +90,11 @@ class Ranking:
         """The highest build cost at which the candidate still pays."""
         return self.saving(position) + float(self.build_cost[position])
 
+    def short_list(self) -> list[int]:
+        """The first place, and every candidate whose bound leaves room to beat it. The best is one of them."""
+        best, *rest = self.order.tolist()
+        return [best, *(at for at in rest if self.bound[at] < self.total[best] or at in self.errors)]
+
     def surely_pays(self, position: int) -> bool:
         """Whether the candidate's design beats every possible design of the base network."""
         return bool(self.total[position] < round(self.bound[BASE], self.decimals))

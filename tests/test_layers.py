@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+from spanrank.schemes.catalogue import SCHEMES
 from tests.studies import ROOT
 
 SOURCE = ROOT / "spanrank"
@@ -50,6 +51,19 @@ def test_every_form_of_import_is_seen(line):
 )
 def test_data_flows_one_way(package, allowed):
     assert {name.split(".")[1] for name in imports_of(package)} & LAYERS <= allowed | {package}
+
+
+@pytest.mark.parametrize("package", ["sweep", "reports"])
+def test_shared_code_knows_no_scheme(package):
+    assert not {name.split(".")[2] for name in imports_of(package) if name.startswith("spanrank.schemes.")} & set(
+        SCHEMES
+    )
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_no_scheme_knows_another(scheme):
+    used = {name.split(".")[2] for name in imports_of(f"schemes/{scheme}") if name.startswith("spanrank.schemes.")}
+    assert used & set(SCHEMES) <= {scheme}
 
 
 def test_no_folder_needs_scrolling():

@@ -13,6 +13,7 @@ from spanrank.progress import Progress
 from spanrank.reports.handouts.bundle import write_handouts
 from spanrank.reports.store.findings import write_findings
 from spanrank.reports.store.folder import ResultsFolder
+from spanrank.reports.store.ownership import own_folder
 from spanrank.reports.text.summary import closing_summary
 from spanrank.results import BASE, BuildPlan, Findings, Sweep
 from spanrank.schemes.interface import Scheme
@@ -46,7 +47,9 @@ class RunOptions(NamedTuple):
 def run(path: Path, out: Path | None, options: RunOptions) -> int:
     """Returns the exit status."""
     study = load_study(path)
-    out = out or results_folder(path, study.config)
+    if out is None:
+        out = results_folder(path, study.config)
+        out = out if study.config.output else own_folder(out, path, study.network.names)
     with on_first_compile(lambda: tell("Compiling, which takes a moment. Later runs skip this.")):
         findings = run_study(study, out, options)
     if study.config.note:
@@ -61,7 +64,7 @@ def run_study(study: Study, out: Path | None, options: RunOptions) -> Findings:
     scheme, scenarios, rules = _checked(study, options)
     progress, shown = Progress(options.quiet), len(study.warnings)
     with contextlib.ExitStack() as stack:
-        folder = stack.enter_context(ResultsFolder(out)) if out else None
+        folder = stack.enter_context(ResultsFolder(out, Path(study.origin))) if out else None
         checkpoint = stack.enter_context(contextlib.closing(Checkpoint(out and out / CHECKPOINT, options.fresh)))
         stack.callback(progress.finish)
         with _workers(study, options) as workers:

@@ -15,6 +15,7 @@ from spanrank.commands.design.design_summary import design_summary
 from spanrank.commands.design.design_tables import audit_table
 from spanrank.errors import InputError
 from spanrank.reports.store.folder import ResultsFolder
+from spanrank.schemes.rules import Rules
 from spanrank.schemes.span.audit.diagnostics import Audit
 from tests.networks import network_of, problem_of
 
@@ -118,7 +119,7 @@ def test_an_audit_says_which_cuts_fail_and_by_how_much(capsys):
     ]
     assert rows("out/restorability.csv")[0]["by_best_routing"] == "0.7222"
     printed = capsys.readouterr().out
-    assert "2 cut(s) fail, by 5 link(s) in all. The 9 working links on bridges" in printed
+    assert "2 cuts fail, by 5 links in all. The 9 working links on bridges" in printed
     assert printed.index("C – D") < printed.index("A – B")
 
 
@@ -139,8 +140,8 @@ def test_an_unsettled_cut_is_called_neither_restored_nor_failing():
     problem, some = problem_of([(0, 1, 5), (0, 1, 5)], 1), np.array([4, 5])
     audits = [SpareAudit(1, problem, Audit(problem.needs, some, problem.needs, some, problem.needs))]
     assert [row[6] for row in audit_table(network, audits).rows] == ["undecided", "restored"]
-    printed = design_summary(DesignFindings("net", None, network, range(1, 2), [], audits, []))
-    assert "no cut is known to fail. 1 cut(s) could not be settled in time." in printed
+    printed = design_summary(DesignFindings("net", None, network, Rules(), range(1, 2), [], audits, []))
+    assert "no cut is known to fail. 1 cut could not be settled in time." in printed
 
 
 def test_what_is_assumed_is_said(capsys):

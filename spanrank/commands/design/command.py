@@ -17,6 +17,7 @@ from spanrank.errors import InputError
 from spanrank.network.candidates import unjoined_pairs
 from spanrank.readers.bare import read_bare
 from spanrank.reports.store.folder import MANIFEST, ResultsFolder
+from spanrank.reports.store.ownership import own_folder
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.pricing import LINKS
 from spanrank.schemes.rules import Rules
@@ -38,8 +39,12 @@ def design(
     named, path = _parse_schemes(schemes or []), Path(source)
     study = load_study(path) if is_config(path) else _bare(source)
     study.require_traffic()
-    name = path.stem if is_config(path) else Path(os.path.abspath(source)).stem  # noqa: PTH100 - links keep their name
-    out = out or Path(f"{os.path.abspath(results_folder(path.with_name(name + '.yaml'), study.config))}-design")  # noqa: PTH100
+    if not is_config(path):
+        path = Path(os.path.abspath(source))  # noqa: PTH100 - links keep their name
+    name, usual = path.stem, results_folder(path, study.config)
+    if out is None and study.config.output:
+        out = Path(f"{os.path.abspath(usual)}-design")  # noqa: PTH100
+    out = out or own_folder(Path(f"{usual}-design"), path, study.network.names)
     used = named or [study.rules.scheme]
     if hop_limits is None:
         limit = study.config.hop_limit or suggested_hop_limit(study.network)
@@ -53,7 +58,7 @@ def design(
 
 
 def _by_methods(study: Study, name: str, asked: list[str], hop_limits: range, out: Path) -> None:
-    with _opened(out) as folder:
+    with _opened(out, study) as folder:
         findings = compare_methods(study, name, asked, hop_limits)
         with folder.publishing() as staging:
             write_design_findings(staging, findings, study.config.seed)
@@ -74,7 +79,7 @@ def _under_schemes(study: Study, name: str, used: list[str], asked: list[str], h
     if study.network.spare is not None:
         study.warnings.append("Given spare links are audited only for span restoration against single cuts.")
     warn(warnings := list(dict.fromkeys(study.warnings)))
-    with _opened(out) as folder:
+    with _opened(out, study) as folder:
         objectives = [objective for objective in objectives_of(config) if objective.prices_links] or [LINKS]
         designs = side_by_side.design_all(schemes, objectives, asked, config)
         overloaded = None if study.network.installed is None else side_by_side.overloads(schemes, config)
@@ -100,8 +105,8 @@ def _variants(study: Study, schemes: list[str], hop_limit: int) -> list[Variant]
 
 
 @contextlib.contextmanager
-def _opened(out: Path) -> Iterator[ResultsFolder]:
-    with ResultsFolder(out) as folder:
+def _opened(out: Path, study: Study) -> Iterator[ResultsFolder]:
+    with ResultsFolder(out, Path(study.origin)) as folder:
         # A run that has not finished has only its checkpoint there.
         if (out / CHECKPOINT).exists() or ((out / MANIFEST).exists() and not (out / RECORD).exists()):
             raise InputError(

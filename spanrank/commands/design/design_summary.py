@@ -45,7 +45,8 @@ def _verdict(network: Network, found: SpareAudit) -> Iterator[str]:
         yield f"{opening} {outcome}{' but those of bridges' if bridged else ''}.{aside}"
         return
     at_least = "" if (audit.least == audit.most).all() else "at least "
-    yield f"{opening} {counted(len(failing), 'cut', 'fails', 'fail')}, by {at_least}{counted(audit.short, 'link')} in all.{aside}"
+    cuts = counted(len(failing), "cut", "fails", "fail")
+    yield f"{opening} {cuts}, by {at_least}{counted(audit.short, 'link')} in all.{aside}"
     rows = [
         [" – ".join(network.span_names(span)), f"{need:,}", f"{need - audit.most[span]:,}"]
         for span, need in zip(failing[:SHOWN_CUTS], audit.needs[failing].tolist(), strict=False)

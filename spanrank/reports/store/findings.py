@@ -58,7 +58,7 @@ def _objectives(sweep: Sweep) -> dict[str, Any]:
     return {
         name: {
             "answer": summary.answer(sweep, ranking),
-            "assurance": summary.assurance(ranking),
+            "assurance": summary.assurance(sweep, ranking),
             "prices": ranking.objective._asdict(),
             "exact": ranking.exact,
             "decimals": ranking.decimals,

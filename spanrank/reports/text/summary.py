@@ -10,7 +10,7 @@ from spanrank.reports.text.amounts import UNITS, amount, with_unit
 from spanrank.reports.text.remarks import doubt_about, remarks, scope
 from spanrank.results import BASE, BuildPlan, Findings, Ranking, Sweep, Table
 from spanrank.terminal import aligned
-from spanrank.wording import counted
+from spanrank.wording import counted, some
 
 SHOWN_PLACES = 10
 
@@ -53,7 +53,7 @@ def after_building(ranking: Ranking, position: int) -> str:
     return f"after {amount(cost, ranking)} to build it; it breaks even at {amount(break_even, ranking)}"
 
 
-def assurance(ranking: Ranking) -> str:
+def assurance(sweep: Sweep, ranking: Ranking) -> str:
     """What is proven, and to what tolerance."""
     proof = ranking.proof
     if not ranking.rank.any():
@@ -81,6 +81,10 @@ def assurance(ranking: Ranking) -> str:
     if ranking.status[best] == "proven" and len(rivals):
         others = counted(len(rivals), "other span")
         sentence += f" Within that margin {others} could still come first: a smaller prove.gap decides."
+    elif ranking.status[best] != "proven":
+        contenders = [" – ".join(sweep.names(at)) for at in ranking.short_list()]
+        sentence += f" The best span is among {len(contenders):,}: {some(contenders, SHOWN_PLACES)}."
+        sentence += " They are those with a lower_bound below the first place's total."
     doubt = ranking.total[BASE] - ranking.bound[BASE]
     if doubt >= 10.0**-ranking.decimals and amount(doubt, ranking).strip("0."):
         sentence += f" Today's total may be up to {amount(doubt, ranking)} too high, and every saving with it."
@@ -138,7 +142,7 @@ def closing_summary(findings: Findings) -> str:
     """What a run prints at its end."""
     sweep, parts = findings.sweep, [scope(findings.sweep.rules)]
     for ranking in sweep.rankings.values():
-        parts += [f"{answer(sweep, ranking)}\n{assurance(ranking)}".strip(), _leaders(sweep, ranking)]
+        parts += [f"{answer(sweep, ranking)}\n{assurance(sweep, ranking)}".strip(), _leaders(sweep, ranking)]
     parts += remarks(findings)
     parts += [
         robustness_sentence(table, findings.regret_by_share) for table in findings.extras if table.name == "robustness"

@@ -25,7 +25,6 @@ def test_one_price_alone_gives_the_ranking_of_its_twin(price, twin):
 
 def test_a_worked_cost_with_installed_links_and_a_quoted_build_cost():
     # Today A-B and B-C have 4 working, and all four spans 4 spare. With 6 installed: 18 links to buy.
-    # With B-D: 4 working on B-C, and 4 spare on each of A-D, B-D and C-D: 16 links to buy.
     # With the diagonal: 4 working on it, 4 spare on A-B (installed) and on B-C: 8 links to buy.
     # With B-D: 4 working on B-C, and 4 spare on each of A-D, B-D and C-D: 16 links to buy.
     spans = [{"a": a, "b": b, "length": length, "installed": 6 * (a == "A")} for a, b, length in
@@ -88,7 +87,7 @@ def test_no_single_swap_improves_a_plan_and_its_totals_are_true(tmp_path):
     assert plan.total[1] <= min(total for names, total in exact.items() if names & set(built)) + 0.01
     summary = record_of(tmp_path)["plan"]
     assert summary["top_total"] == pytest.approx(exact[frozenset(map(tuple, summary["top_spans"]))], abs=0.01)
-    assert "not proven optimal" in summary["answer"]
+    assert "no other pair of spans does better" in summary["answer"]
     spanrank.run(settings, out=tmp_path, jobs=1, plan=True)
     assert record_of(tmp_path)["work"]["computed"] == 0
 
