@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from spanrank.study.suggestions import suggested_hop_limit
 from spanrank.errors import InputError
 from spanrank.network.failures import failure_count
 from spanrank.network.geometry import median_route_factor
@@ -24,6 +23,7 @@ from spanrank.study.config import Config
 from spanrank.study.forecast import duration, estimate_seconds, seconds_by_scheme
 from spanrank.study.loading import Study, choose_candidates, is_config, load_study
 from spanrank.study.preparation import open_scheme
+from spanrank.study.suggestions import suggested_hop_limit
 from spanrank.terminal import aligned, say, warn
 from spanrank.wording import counted, joined
 

@@ -1,7 +1,7 @@
 import pytest
 
 import spanrank
-from tests.studies import RING, record_of
+from tests.studies import NET4, record_of
 
 SITES = [["name", "lat", "lon"], ["A", 50, 8], ["B", 51, 8], ["C", 51, 10], ["D", 50, 10]]
 SQUARE = {"network": {"nodes": SITES, "spans": [["A", "B"], ["B", "C"], ["C", "D"], ["D", "A"]]}}
@@ -28,9 +28,9 @@ def test_under_reroute_a_winner_that_would_draw_unplanned_traffic_says_so(tmp_pa
 
 
 def test_an_unfinished_proof_names_the_candidates_that_may_be_best(tmp_path):
-    study = RING | {"objectives": ["distance"], "methods": ["h0"], "prove": {"time_limit": 1e-9, "gap": 0}}
-    best = spanrank.run(RING | {"prove": {"gap": 0}}, jobs=1).rankings["distance"].iloc[0]
-    study["demands"] = RING["demands"]
-    ranking = spanrank.run(study, out=tmp_path, jobs=1).rankings["distance"]
-    assurance = record_of(tmp_path)["objectives"]["distance"]["assurance"]
-    assert ranking.status[0] == "proven" or f"{best.a} – {best.b}" in assurance.split("The best span is among")[1]
+    study = NET4 | {"candidates": {"max_length": 100}, "objectives": ["distance"], "methods": ["h0"]}
+    best = spanrank.run(study | {"prove": {"top": 1}}, jobs=1).rankings["distance"].iloc[0]
+    ranking = spanrank.run(study | {"prove": {"time_limit": 1e-9, "gap": 0}}, out=tmp_path, jobs=1).rankings["distance"]
+    open_rows = ranking[ranking.lower_bound < ranking.total[0]]
+    assert (best.a, best.b) in zip(open_rows.a, open_rows.b, strict=True)
+    assert f"The best span is among {len(open_rows)}: " in record_of(tmp_path)["objectives"]["distance"]["assurance"]

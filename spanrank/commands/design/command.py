@@ -1,9 +1,7 @@
 """The arguments of `spanrank design`, and its results folder."""
 
-import contextlib
 import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -104,16 +102,14 @@ def _variants(study: Study, schemes: list[str], hop_limit: int) -> list[Variant]
     return [again.scenarios[name] for name in added]
 
 
-@contextlib.contextmanager
-def _opened(out: Path, study: Study) -> Iterator[ResultsFolder]:
-    with ResultsFolder(out, Path(study.origin)) as folder:
-        # A run that has not finished has only its checkpoint there.
-        if (out / CHECKPOINT).exists() or ((out / MANIFEST).exists() and not (out / RECORD).exists()):
-            raise InputError(
-                f"{out} holds the results of another spanrank command, which the designs would replace. "
-                "Choose another folder with --out."
-            )
-        yield folder
+def _opened(out: Path, study: Study) -> ResultsFolder:
+    # A run that has not finished has only its checkpoint there.
+    if (out / CHECKPOINT).exists() or ((out / MANIFEST).exists() and not (out / RECORD).exists()):
+        raise InputError(
+            f"{out} holds the results of another spanrank command, which the designs would replace. "
+            "Choose another folder with --out."
+        )
+    return ResultsFolder(out, Path(study.origin))
 
 
 def _parse_schemes(names: list[str]) -> list[str]:

@@ -24,7 +24,7 @@ from tests.studies import RING, all_candidates, quiet_runner, record_of
 COST = Objective("cost", 2, 1.5, 1, 0.5, in_money=True, outage=40)
 # Neither new span helps alone, but together they make a short cut from A to C by way of the spur M.
 DETOUR = {
-    "network": {"spans": [["a", "b", "length"], ["A", "B", 50], ["B", "C", 50], ["A", "B", 50], ["B", "C", 50], ["B", "M", 90], ["B", "M", 90]]},
+    "network": {"spans": [["A", "B", 50], ["B", "C", 50], ["B", "M", 90]] * 2},
     "demands": [["A", "C", 10]],
     "scheme": "reroute",
     "candidates": {"list": [["A", "M", 10], ["M", "C", 10], ["A", "C", 99]]},
