@@ -1,12 +1,13 @@
 """Every scheme, by the name that a config gives it."""
 
-from spanrank.schemes import reroute, span
+from spanrank.schemes import path, reroute, span
 from spanrank.schemes.rules import Traits
 
 SCHEMES: dict[str, Traits] = {
     traits.name: traits
     for traits in (
         span.TRAITS,
+        path.TRAITS,
         reroute.TRAITS,
     )
 }  # fmt: skip

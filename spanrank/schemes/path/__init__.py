@@ -1,0 +1,38 @@
+"""Path restoration: each demand that a failure hits is restored end to end, on any routes, over the least spare."""
+
+from typing import TYPE_CHECKING
+
+from spanrank.schemes.rules import Context, Traits, Workload
+
+if TYPE_CHECKING:
+    from spanrank.schemes.interface import Scheme
+
+# Seconds for germany50 against single cuts, fitted to benchmarks/path.py. Expect a factor of three either way.
+REFERENCE_SPANS = 88
+SIEVE_SECONDS, LP_SECONDS, IP_SECONDS = 0.012, 0.4, 60.0
+REFINED = 40  # candidates that the proof takes past the sieve
+
+
+def _open(context: Context) -> "Scheme":
+    from spanrank.schemes.path.end_to_end import EndToEnd
+
+    return EndToEnd(context)
+
+
+def _seconds(work: Workload) -> float:
+    spans = work.network.span_count
+    size, failures = spans / REFERENCE_SPANS, work.failures / spans
+    relaxed = work.candidates if "lp" in work.methods else min(work.candidates, REFINED)
+    plain = work.benchmarked + work.candidates * ("ip" in work.methods)
+    sieving = work.candidates * SIEVE_SECONDS * size**2 * failures**0.7
+    solving = (relaxed * LP_SECONDS * size**2.5 + plain * IP_SECONDS * size**3) * failures
+    return work.objectives * (sieving + solving)
+
+
+TRAITS = Traits(
+    name="path",
+    title="path restoration",
+    users="ASON and GMPLS restoration, shared mesh and traffic engineering",
+    open=_open,
+    seconds=_seconds,
+)
