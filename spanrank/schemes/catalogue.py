@@ -1,6 +1,6 @@
 """Every scheme, by the name that a config gives it."""
 
-from spanrank.schemes import path, reroute, span
+from spanrank.schemes import dedicated, path, reroute, span
 from spanrank.schemes.rules import Traits
 
 SCHEMES: dict[str, Traits] = {
@@ -9,5 +9,6 @@ SCHEMES: dict[str, Traits] = {
         span.TRAITS,
         path.TRAITS,
         reroute.TRAITS,
+        dedicated.TRAITS,
     )
 }  # fmt: skip
