@@ -120,7 +120,7 @@ def test_ofds_lengths_and_status(folder):
     network["spans"].append({"id": "dream", "start": "n0", "end": "n2", "status": "proposed"})
     assert folder.read(folder.write("net.json", json.dumps(network))).lengths == pytest.approx([120, 3 * 111.19508])
     assert folder.warned("metres")
-    assert folder.warned("'dream'")
+    assert folder.warned("'proposed'", "'X' to 'Z'")
     package = folder.write("net.json", json.dumps({"networks": [network, ofds_network(LINE) | {"id": "b"}]}))
     assert "input.layer" in refusal(folder.read, package)
     assert spans_of(folder.read(package, layer="b")) == LINE.spans

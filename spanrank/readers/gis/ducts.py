@@ -6,6 +6,8 @@ from dataclasses import replace
 from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates
 from spanrank.network.model import Floats, Network, Risk
+from spanrank.readers import limits
+from spanrank.readers.gis import bounds
 from spanrank.readers.gis.geometry.nearness import stretches_beside
 from spanrank.readers.gis.geometry.polyline import Polyline
 from spanrank.readers.gis.geometry.segments import Segments
@@ -40,7 +42,10 @@ def beside_spans(network: Network, candidates: Candidates, reading: Reading) -> 
     Where it runs beside just the spans of a group, it joins that group; elsewhere the network gains a group for it.
     It also joins each group of those spans that is no duct, since such a risk could lie anywhere along them.
     """
-    if not network.courses or not candidates.courses:
+    if not candidates.courses:
+        return network, candidates
+    if not network.courses:
+        reading.warn(f"{reading.origin}: the spans have no routes, so it is not known which a candidate runs beside.")
         return network, candidates
     ducts = {duct.spans for duct in _ducts(network, reading)}
     placed = [risk for risk in network.risks if risk.courses or risk.spans in ducts]
@@ -77,7 +82,9 @@ def _shared(
     paths, index = indexed(courses, len(others or ()))
     other_paths, other_index = (paths, index) if others is None else indexed(others, 0)
     mine, theirs = list(paths), list(other_paths)
-    found = zip(*(column.tolist() for column in stretches_beside(index, other_index, width, place)), strict=True)
+    beside = stretches_beside(index, other_index, width, place)
+    limits.refuse_above(len(beside.line), bounds.STRETCHES, "places where two lines cross or run together", place)
+    found = zip(*(column.tolist() for column in beside), strict=True)
     stretches = (Stretch(mine[line], theirs[other], start, stop) for line, other, start, stop in found)
     risks = {}
     for members, (line, runs) in shared_sets(stretches, width, reading.options.duct_length).items():

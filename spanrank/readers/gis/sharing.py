@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 Members = frozenset[int]
@@ -61,15 +61,21 @@ def _settled(line: int, company: dict[Members, Runs], sliver: float, least: floa
     Lines never part at quite the same spot, so a sliver that a larger set covers is no set of its own.
     """
     totals = {members: _total(runs) for members, runs in company.items()}
-    lasting = [one for one in totals if sum(km for other, km in totals.items() if one <= other) >= least]
+
+    def lasts(one: Members) -> bool:
+        together = (km for other, km in totals.items() if one < other)
+        return any(km >= least for km in accumulate(together, initial=totals[one]))
+
+    lasting = dict.fromkeys(filter(lasts, sorted(totals, key=len, reverse=True)))
     settled: defaultdict[Members, Runs] = defaultdict(list)
     for members, runs in company.items():
-        parts = [one for one in lasting if one <= members]
-        parts += [frozenset((line, other)) for other in members.difference({line}, *parts)]
-        for part in parts:
-            if not any(part < other for other in parts):
-                settled[part] += runs
-    large = [members for members, runs in settled.items() if _total(runs) > sliver]
+        parts: list[Members] = []
+        for one in [members] if members in lasting else lasting:
+            if one <= members and not any(one < part for part in parts):
+                parts.append(one)
+        for part in parts + [frozenset((line, other)) for other in members.difference({line}, *parts)]:
+            settled[part] += runs
+    large = {members for members, runs in settled.items() if _total(runs) > sliver}
     return {m: list(_joined(runs)) for m, runs in settled.items() if m in large or not any(m < big for big in large)}
 
 

@@ -14,8 +14,8 @@ NODES = "".join(f'<node id="{at}" name="{name}" xCoord="{at}.5" yCoord="0"/>' fo
 def links(*rows):
     """Both directions of each (id, a, b, attributes); the way back has the next id."""
     return "".join(
-        f'<link id="{key + back}" originNodeId="{(a, b)[back]}" destinationNodeId="{(b, a)[back]}" lengthInKm="111" {more}>'
-        f'<attribute key="linkWeight" value="{key}"/></link>'
+        f'<link id="{key + back}" originNodeId="{(a, b)[back]}" destinationNodeId="{(b, a)[back]}" '
+        f'lengthInKm="111" {more}><attribute key="linkWeight" value="{key}"/></link>'
         for key, a, b, more in rows
         for back in (0, 1)
     )
@@ -56,7 +56,8 @@ def test_net2plan_traffic_keeps_its_directions(folder):
 def test_net2plan_risk_groups(folder):
     groups = (
         '<srg id="60" name="bridge" links="11 20" nodes=""/><srg id="61" links="" nodes="3"/>'
-        '<srg id="62" name="old"><link id="30" layerId="9"/><link id="10" layerId="8"/></srg><srg id="63" isDynamic="true"/>'
+        '<srg id="62" name="old"><link id="30" layerId="9"/><link id="10" layerId="8"/></srg>'
+        '<srg id="63" isDynamic="true"/>'
     )
     name = design(folder, CHAIN + links((30, 1, 3, "")), groups)
     risks = read(folder, name, Wanted(risks=True)).risks
@@ -184,7 +185,8 @@ def test_ofds_as_csv_or_a_workbook(folder, suffix, points, route):
 
 def test_a_yed_drawing(folder):
     def node(key, name, x):
-        shape = f'<y:Geometry x="{x}" y="0" width="30" height="30"/><y:NodeLabel hasText="false"/><y:NodeLabel>{name}\n</y:NodeLabel>'
+        shape = f'<y:Geometry x="{x}" y="0" width="30" height="30"/>'
+        shape += f'<y:NodeLabel hasText="false"/><y:NodeLabel>{name}\n</y:NodeLabel>'
         return f'<node id="{key}"><data key="d"><y:ShapeNode>{shape}</y:ShapeNode></data></node>'
 
     def edge(a, b, label):
@@ -203,7 +205,8 @@ def test_a_yed_drawing(folder):
 
 def test_topology_zoo_states_and_forks(folder):
     nodes = "".join(f'node [ id {at} label "{name}" hyperedge {int(at == 1)} ]' for at, name in enumerate("PQR"))
-    edges = 'edge [ source 0 target 1 km 1 ] edge [ source 1 target 2 km 1 ] edge [ source 0 target 2 km 1 LinkStatus "Under Construction" ]'
+    edges = "edge [ source 0 target 1 km 1 ] edge [ source 1 target 2 km 1 ] "
+    edges += 'edge [ source 0 target 2 km 1 LinkStatus "Under Construction" ]'
     name = folder.write("zoo.gml", f"graph [ {nodes} {edges} ]")
     assert folder.read(name).span_count == 2
     assert folder.warned("Under Construction")

@@ -38,12 +38,12 @@ def geojson(folder, features, name="net.geojson", **members):
     return folder.write(name, json.dumps({"type": "FeatureCollection", **members, "features": features}))
 
 
-def read(folder, source, wanted=Wanted(), demands=None, **options):
+def read(folder, source, wanted=None, demands=None, **options):
     """`source` is a config's `network`, or a list of features."""
     folder.notes, folder.marks = [], []
     source = geojson(folder, source) if isinstance(source, list) else source
     context = folder.context(**options)
-    return read_network(source, demands, wanted=wanted, notes=folder.notes, marks=folder.marks, **context)
+    return read_network(source, demands, wanted=wanted or Wanted(), notes=folder.notes, marks=folder.marks, **context)
 
 
 def spans(network):

@@ -8,8 +8,19 @@ import pytest
 from spanrank.readers import limits
 from spanrank.readers.gis import bounds
 from tests.readers.gis.drawing import (
-    SITES, degrees, feature, geojson, kml, line, points, read, ring, spans, through_gdal, zipped,
-)  # fmt: skip
+    SITES,
+    degrees,
+    feature,
+    geojson,
+    kml,
+    line,
+    points,
+    read,
+    ring,
+    spans,
+    through_gdal,
+    zipped,
+)
 from tests.readers.support import refusal
 
 RING = [("PQ", 40), ("PS", 30), ("QR", 30), ("RS", 40)]
@@ -53,7 +64,8 @@ def test_kml_kmz_and_a_table_of_sites(folder):
 def test_kml_attributes_folders_and_links(folder):
     balloon = "<![CDATA[<table><tr><td>STATUS</td><td>Retired</td></tr></table>]]>"
     ends = " ".join("{},{}".format(*degrees(SITES[name])) for name in "QS")
-    more = f"<Placemark><description>{balloon}</description><LineString><coordinates>{ends}</coordinates></LineString></Placemark>"
+    shape = f"<LineString><coordinates>{ends}</coordinates></LineString>"
+    more = f"<Placemark><description>{balloon}</description>{shape}</Placemark>"
     folder.write("more.kml", kml({"More": [line("P", "R")]}))
     more += "<NetworkLink><Link><href>more.kml</href></Link></NetworkLink>"
     folders = {
@@ -130,7 +142,8 @@ def test_gdal_is_given_nothing_that_names_other_files(folder):
     name = geopackage(folder, {"sites": points(), "cables": ring()})
     with closing(sqlite3.connect(folder.path / name)) as database:
         database.executescript(
-            "CREATE VIEW copy AS SELECT * FROM cables; INSERT INTO gpkg_geometry_columns VALUES ('copy', 'geom', 'LINESTRING', 4326, 0, 0)"
+            "CREATE VIEW copy AS SELECT * FROM cables; "
+            "INSERT INTO gpkg_geometry_columns VALUES ('copy', 'geom', 'LINESTRING', 4326, 0, 0)"
         )
     assert spans(read(folder, name)) == RING
     assert folder.warned("'copy' is a view")

@@ -44,6 +44,7 @@ def read_gml(text: str, place: str, reading: Reading) -> Draft:
         [(edge.get("source"), edge.get("target"), edge) for edge in edges],
         directed=("directed", "1") in graphs[0] and not plain,
         labels=("label", "name"),
+        attributes=_attributes([pair for pair in graphs[0] if not isinstance(pair[1], list)]),
     )
     return draft_from_graph(graph, place, reading)[0]
 

@@ -22,7 +22,7 @@ def read_graphml(root: Element, place: str, reading: Reading) -> Draft:
             for key in keys
             if key.get("for", "all") in (tag, "all") and key.findtext("default")
         }
-        for tag in ("node", "edge")
+        for tag in ("node", "edge", "graph")
     }
 
     def attributes(element: Element) -> dict[str | None, str | None]:
@@ -40,6 +40,7 @@ def read_graphml(root: Element, place: str, reading: Reading) -> Draft:
         [(node.get("id"), site) for node, site in zip(nodes, sites, strict=True)],
         [(edge.get("source"), edge.get("target"), link) for edge, link in zip(edges, links, strict=True)],
         directed=False,
+        attributes=attributes(graphs[0]),
     )
     draft = draft_from_graph(graph, place, reading)[0]
     reading.stop_on_problems()

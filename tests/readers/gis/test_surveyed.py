@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+from spanrank.readers import Wanted, join_ducts, read_candidates
+from tests.readers.gis.drawing import SITES, degrees, geojson, kml, line, points, read, ring
+from tests.readers.support import refusal
+
+ROUTES = Wanted(risks=True, risk_source="routes")
+# P to Q and P to T share their first 10 km.
+NETWORK = [*points(SITES | {"T": (10, -20)}), *ring(), line("P", (10, 0), (10, -20))]
+
+
+def surveyed(folder, lines, wanted=ROUTES):
+    network = read(folder, NETWORK, wanted)
+    source = geojson(folder, lines, "new.geojson") if isinstance(lines, list) else lines
+    candidates = read_candidates(source, network, wanted=wanted, **folder.context())
+    return join_ducts(network, candidates, wanted=wanted, **folder.context())
+
+
+def cut_with(network, candidate):
+    """The spans that are cut together with a candidate, and over how many km, once it is built."""
+    built = network.with_span(*candidate)
+    shared = [risk for risk in built.risks if network.span_count in risk.spans]
+    assert not any(risk.proposed for risk in shared)
+    return {
+        " ".join(sorted("".join(built.span_names(at)) for at in risk.spans[:-1])): risk.length and round(risk.length)
+        for risk in shared
+    }
+
+
+def test_a_candidate_is_as_long_as_its_course_and_passes_sites(folder):
+    lines = [line("R", "Q", (0.1, 0), cost=5), line("Q", "S", length=55, cost=7)]
+    network, candidates = surveyed(folder, lines, Wanted())
+    assert [[network.names[end] for end in ends] for ends in candidates.ends] == [["R", "P"], ["Q", "S"]]
+    assert (candidates.lengths, candidates.build_costs.tolist()) == (pytest.approx([69.9, 55]), [5, 7])
+    assert candidates.courses[1] == pytest.approx(np.array(degrees([SITES["Q"], SITES["S"]])))
+    assert candidates.risks is None
+
+
+@pytest.mark.parametrize(
+    ("route", "expected"),
+    [
+        (("P", "R"), {}),
+        (("P", (6, 0), (6, 9), "R"), {"PQ PT": 10}),
+        (("P", (25, 0), (25, 9), "R"), {"PQ PT": 10, "PQ": 15}),
+        (("Q", (40, 8), (30, 8), "S"), {"QR": 8}),
+    ],
+    ids=["clear", "in a duct", "past its end", "beside one span"],
+)
+def test_a_candidate_shares_the_risks_of_the_spans_beside_it(folder, route, expected):
+    network, candidates = surveyed(folder, [line(*route)])
+    assert cut_with(network, candidates[0]) == expected
+    assert [risk.name for risk in network.risks if not risk.proposed] == ["duct 1"]
+
+
+def test_with_a_table_of_risks_a_candidate_joins_those_that_could_be_on_its_way(folder):
+    table = [["risk", "a", "b"], ["duct", "P", "Q"], ["duct", "P", "T"], ["flood", "P", "Q"], ["flood", "R", "S"]]
+    network, candidates = surveyed(folder, [line("Q", (30, 0), (30, 9), "S")], Wanted(risks=True, risk_source=table))
+    assert cut_with(network, candidates[0]) == {"PQ": 10, "PQ RS": None}
+
+
+def test_a_folder_of_candidates_in_the_networks_own_file(folder):
+    name = folder.write("net.kml", kml({"Sites": points(), "Cables": ring(), "Candidates": [line("P", "R")]}))
+    assert read(folder, name).span_count == 4
+    assert surveyed(folder, f"{name}#Candidates")[1].lengths == pytest.approx([50], abs=0.01)
+
+
+def test_a_route_must_end_at_sites(folder):
+    assert "'R', 2.00 km away: input.snap: 2.01" in refusal(surveyed, folder, [line("P", (38, 30))])
