@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from spanrank.errors import InputError
-from spanrank.readers import InputOptions, read_network
+from spanrank.readers import InputOptions, Wanted, read_candidates, read_network
 
 NODES = "name,x,y\nA,0,0\nB,3,0\nC,3,4\nD,0,4\n"
 SPANS = "a,b,length\nA,B,3.5\nB,C,4\nC,D,3\nD,A,4\n"
@@ -19,19 +19,21 @@ class Folder:
 
     def __init__(self, path: Path):
         self.path = path
-        self.warnings = []
+        self.warnings, self.notes = [], []
 
     def write(self, name, content):
         (self.path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         return name
 
-    def context(self, **options):
-        self.warnings = []
+    def context(self, wanted=None, **options):
+        self.warnings, self.notes = [], []
         return {
             "folder": self.path,
             "origin": "study.yaml",
             "options": InputOptions(**options),
             "warnings": self.warnings,
+            "notes": self.notes,
+            "wanted": wanted or Wanted(),
         }
 
     def read(self, source, demands=None, **options):
@@ -42,6 +44,10 @@ class Folder:
         if nodes is not None:
             source["nodes"] = self.write("nodes.csv", nodes)
         return self.read(source, demands and self.write("demands.csv", demands), **options)
+
+    def candidates(self, table, network=None, **options):
+        network = network or self.tables()
+        return read_candidates(self.write("new.csv", table), network, **self.context(**options))
 
     def warned(self, *words):
         return any(all(word in warning for word in words) for warning in self.warnings)

@@ -18,7 +18,7 @@ _SIDES = {
 _SIDE_OF = {word: side for side, spellings in _SIDES.items() for word in (side.lower(), *spellings.split())}
 _SIDE = "|".join(sorted(_SIDE_OF, key=len, reverse=True))
 _PART = r"(\d{1,3}(?:[.,]\d{1,20})?)"
-_DEGREES = r"(?:\s?(?:[°˚*o^度:_-]|d(?:eg(?:rees?)?)?)\s?|\s)"
+_DEGREES = r"(?:\s?(?:[°˚*^度:_-]|o(?=\s?\d)|d(?:eg(?:rees?)?)?)\s?|\s)"
 _MINUTES = r"(?:\s?(?:['’‘´`′分:_-]|m(?:in(?:utes?)?)?)\s?|\s)"
 _SECONDS = r"""(?:\s?(?:["”“″秒]|['’´′]{2}|sec(?:onds?)?))"""
 _ANGLE = re.compile(
@@ -39,6 +39,8 @@ def parse_angle(cell: Cell, sides: str) -> tuple[Decimal, bool] | None:
     """Degrees north or east, and whether the cell names its hemisphere. `sides` is "NS" or "EW"."""
     if isinstance(cell, Measured) and (side := stated_side(cell.unit, sides)):
         return abs(Decimal(repr(float(cell)))) * (1 if side == sides[0] else -1), True
+    if (number := parse_number(cell)) is not None and "e" in str(cell).lower() and abs(number) <= 360:
+        return number, False  # an exponent, and not east
     match = _ANGLE.fullmatch(_plain(cell)) if isinstance(cell, str) and len(cell) < 80 else None
     if match is None:
         number = parse_number(cell.replace(",", ".") if isinstance(cell, str) else cell)

@@ -136,4 +136,4 @@ def build_costs(table: Table, km: Sequence[Decimal | None]) -> list[Decimal | No
 def _price_unit(text: str) -> Money | None:
     money = money_in(text)
     known = not money.others and (money.scale or money.currency) and (not money.per or km_per(money.per))
-    return money if (known and not km_per(text.strip())) or text in ("m", "M") else None
+    return money if known and text.casefold() != "miles" else None  # Spanish thousands, but only in a header

@@ -7,7 +7,7 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded, vocabulary
 from spanrank.readers.tables.cells import Cell
 from spanrank.readers.tables.grid import Grid, Row
-from spanrank.readers.tables.numbers import is_number
+from spanrank.readers.tables.numbers import is_number, split_unit
 from spanrank.wording import counted, shown
 
 _THOUSANDS = re.compile(r"[^\d,]{0,4}[1-9]\d{0,2},\d{3}(?:\.\d+)?[^\d,]{0,8}")
@@ -39,7 +39,7 @@ def check_spills(
             continue
         # Nothing but these would-be tails is a number in the next column.
         numbers = {number for number, _ in split}
-        alone = not any(is_number(cells[at + 1]) for number, cells in followed if number not in numbers)
+        alone = not any(is_number(split_unit(cells[at + 1])[0]) for number, cells in followed if number not in numbers)
         doubtful = []
         for row in split:
             longer, tail = len(row[1]) > shortest, str(row[1][at + 1])

@@ -31,22 +31,19 @@ def unstacked(grid: Grid, reading: Reading) -> list[Grid]:
         return [grid]
     starts: list[tuple[int, str]] = []
     previous: list[Cell] = []
-    for at, (_, cells) in enumerate(grid.rows):
-        if not _is_wordy(cells):
-            continue
-        title = _title_above(grid.rows, at)
-        apart = at == 0 or bool(title) or grid.rows[at][0] > grid.rows[at - 1][0] + 1
-        if not (
-            _is_header(cells, apart, reading) or (title and kind_by_title(title) and _stands_apart(grid.rows, at - 1))
-        ):
-            continue
-        header = [cell for cell in cells if cell != ""]
-        retitled = title and starts and kind_by_title(title) not in (None, kind_by_title(starts[-1][1]))
-        if starts and at - bool(title) <= starts[-1][0] + 1 + bool(starts[-1][1]):
-            previous = header  # a header of two rows
-        elif header != previous or retitled:
-            starts.append((at - bool(title), title))
-            previous = header
+    for at, title in _headers(grid.rows, reading):
+        header, start = [cell for cell in grid.rows[at][1] if cell != ""], at - bool(title)
+        if not starts:
+            starts.append((start, title))
+        elif start > starts[-1][0] + 1 + bool(starts[-1][1]):  # and otherwise it is a header of two rows
+            # A header is repeated on each page, and a comment may head each part of one table.
+            by_comment = title and is_comment(grid.rows[start][1])
+            retitled = (
+                kind_by_title(title) is not kind_by_title(starts[-1][1]) if by_comment else title != starts[-1][1]
+            )
+            if header != previous or (title and retitled):
+                starts.append((start, title))
+        previous = header
     if starts and _is_table(grid.rows[: starts[0][0]]):
         starts.insert(0, (0, spelled(grid.rows[0][1][0]) if filled(grid.rows[0][1]) == 1 else ""))
     if len(starts) < 2:
@@ -61,6 +58,24 @@ def unstacked(grid: Grid, reading: Reading) -> list[Grid]:
         )
         for (_, title), start, stop in zip(starts, bounds, bounds[1:], strict=False)
     ]
+
+
+def _headers(rows: list[Row], reading: Reading) -> list[tuple[int, str]]:
+    """The position of each row that heads a table, with the title above it."""
+    found = {}
+    for at in (at for at, (_, cells) in enumerate(rows) if _is_wordy(cells)):
+        title = _title_above(rows, at)
+        apart = at == 0 or bool(title) or rows[at][0] > rows[at - 1][0] + 1
+        titled = title and kind_by_title(title) and _stands_apart(rows, at - 1)
+        if (names := _name_headers(rows[at][1], apart, reading)) or titled:
+            found[at] = title, names
+    if len(found) > 1:
+        # A row of data may join nodes called A and B, or Source and Sink, which other rows then name too.
+        data = {cell for at, (_, cells) in enumerate(rows) if at not in found for cell in cells}
+        found = {
+            at: (title, names) for at, (title, names) in found.items() if at == min(found) or data.isdisjoint(names)
+        }
+    return [(at, title) for at, (title, _) in found.items()]
 
 
 def _is_wordy(cells: Sequence[Cell]) -> bool:
@@ -84,16 +99,16 @@ def _stands_apart(rows: list[Row], at: int) -> bool:
     )
 
 
-def _is_header(cells: Sequence[Cell], apart: bool, reading: Reading) -> bool:
-    """A row of data may join nodes called A and B, or Source and Sink, so two such words prove little."""
+def _name_headers(cells: Sequence[Cell], apart: bool, reading: Reading) -> list[Cell]:
+    """The headers of the columns of names, if this row could head a table of some kind."""
     for kind in _BY_PRECEDENCE:
         found = fields_in(cells, kind, reading)
-        worded = any(len(spelled(cells[at])) > 1 for at, *_ in found.values())
-        if not worded or any(field not in found for field in kind.required):
-            continue
-        if len(found) > 2 or (apart and kind is columns.SPANS and "from" in squeezed(spelled(cells[found["a"][0]]))):
-            return True
-    return False
+        names = [cells[at] for field, (at, *_) in found.items() if field in columns.NAME_FIELDS]
+        worded = any(len(spelled(cells[at])) > 1 for at, *_ in found.values()) or names == ["a", "b"]
+        enough = len(found) > 2 or (apart and kind is columns.SPANS)
+        if worded and enough and all(field in found for field in kind.required):
+            return names
+    return []
 
 
 def _is_table(rows: list[Row]) -> bool:

@@ -85,6 +85,12 @@ def _multiplier(table: Table) -> int | None:
     each = {rate / n for n, rate in pairs if n and rate}
     if {n for n, _ in pairs} == {1} or (len(each) == 1 and len(pairs) > 1):
         table.found["amount"], table.uses[counts[0]] = others, "counted in the amount already"
+        if len(each) == 1 and len(pairs) > 1:
+            count, total = (shown(table.header[at]) for at in counts + others)
+            table.reading.warn(
+                f"{table.grid.place}: {total} goes with {count}, so it is read as the whole demand. To multiply "
+                "the two, set input.columns.quantity."
+            )
         return None
     table.found["amount"], table.found["quantity"] = others, counts
     return counts[0]

@@ -18,7 +18,7 @@ from spanrank.readers.tables.rows import is_comment, is_sum, rough_number, says_
 from spanrank.readers.tables.spills import first_split, refuse_split
 from spanrank.readers.tables.units import rate_name, stated_rate
 from spanrank.readers.tables.values import Values
-from spanrank.wording import shown, some
+from spanrank.wording import counted, shown, some
 
 _NO_DEMAND = ("", "-", "–", "—")
 
@@ -51,12 +51,21 @@ def _top(cells: Sequence[Cell], below: Sequence[Sequence[Cell]], side: int) -> S
 def with_node_names(grid: Grid, names: Collection[str], reading: Reading) -> Grid:
     """A square of nothing but numbers, such as a NumPy matrix, with the nodes' names put round it."""
     size, order = len(names), list(names)
-    if len(grid.rows) != size or any(len(cells) != size or not all(map(is_number, cells)) for _, cells in grid.rows):
+    width = len(grid.rows[0][1]) if grid.rows else 0
+    square = len(grid.rows) == width == size
+    if not (square or width > 3) or any(len(row) != width or not all(map(is_number, row)) for _, row in grid.rows):
         return grid
+    if not square and not grid.inline:
+        return grid
+    if not square:
+        raise InputError(
+            f"{grid.place}: the matrix has {counted(len(grid.rows), 'row')} of {width:,}, but the network has "
+            f"{size:,} nodes. Give a row and a column for each node."
+        )
     # Three rows of three could be a list between numbered nodes.
     if size <= 3 and any(rough_number(cells[at]) for at, (_, cells) in enumerate(grid.rows)):
         return grid
-    if isinstance(names, set) or (all(map(str.isdigit, order)) and order != sorted(order, key=int)):
+    if all(map(str.isdecimal, order)) and order != sorted(order, key=int):
         raise InputError(
             f"{grid.place}: the matrix has no names, and the order of the nodes is in doubt. Name its rows and columns."
         )

@@ -87,7 +87,11 @@ def _flags(table: Table, at: int, header: str) -> list[str | None] | None:
     otherwise = State.OUT_OF_SERVICE if meaning is State.IN_SERVICE else State.IN_SERVICE
     states: dict[str, str | None] = {}
     for text, answer in answers.items():
-        states[text] = text if answer is None else f"{(meaning if answer else otherwise).value} ({header} is {text})"
+        states[text] = (
+            text
+            if answer is None
+            else f"{(meaning if answer else otherwise).value} ({without_remark(header)} is {text})"
+        )
     # Where only the spans in service are ticked, an empty cell may mean no.
     empty = f"empty {header}" if meaning is State.IN_SERVICE else None
     return [states.get(text, empty) for text in table.spelled(at)]

@@ -1,6 +1,6 @@
 import pytest
 
-from spanrank.readers import read_yaml
+from spanrank.readers import read_yaml, refuse_other_tools
 from tests.readers.support import AWKWARD_NAMES, refusal
 
 
@@ -57,3 +57,25 @@ def test_tags_run_nothing(folder):
 )
 def test_faulty_yaml_is_refused(folder, text, message):
     assert message in refusal(load, folder, text)
+
+
+@pytest.mark.parametrize("number", ["1,200", "1,500,000", "1,000,000", "3,5", "1,200.50"])
+def test_a_number_that_a_comma_splits_in_a_mapping_is_refused(folder, number):
+    message = refusal(load, folder, f"list:\n- {{a: A, build_cost: {number}, b: B}}")
+    assert f"line 2: build_cost is {number}," in message
+    assert "\n" not in message
+
+
+def test_a_number_that_a_comma_may_split_in_a_list_is_named(folder):
+    warnings = []
+    load(folder, "a: [[A, B, 140, 900], [A,B,140,900], {1: , 2: }]", warnings)
+    assert not warnings
+    load(folder, "a:\n- [A, B, 1,200]", warnings)
+    assert "line 2: 1,200 is read as two values" in warnings[0]
+
+
+def test_a_netgraph_scenario_is_neither_a_config_nor_a_network(folder):
+    text = "network:\n  nodes: {A: {}, B: {}}\n  links:\n    - {source: A, target: B, capacity: 10}\n"
+    assert "NetGraph" in refusal(refuse_other_tools, load(folder, text), "study.yaml")
+    assert "NetGraph" in refusal(folder.read, "study.yaml")
+    assert refuse_other_tools(load(folder, text + "hop_limit: 3"), "study.yaml") is None
