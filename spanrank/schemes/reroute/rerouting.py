@@ -27,7 +27,7 @@ LEAST_METRIC_SHARE = 1e-14
 class Rerouting(ExactScheme):
     """Each span gets the links for its worst load, in normal running or in any failure."""
 
-    least_batch = 600  # a failure's distances cost about as much as a hundred candidates
+    least_batch = 600  # a failure's distances cost as much as dozens of candidates
 
     def size(self, candidates: Sequence[Candidate | None]) -> list[tuple[Ints, Ints]]:
         """For each candidate, the working and the total links on each span of its network."""

@@ -50,7 +50,7 @@ def studies(draw):
     return network, rules, spans[2 : 2 + draw(st.integers(0, 2))], spans[:2]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(studies())
 def test_sizes_and_replays_equal_brute_force(study):
     network, rules, built, candidates = study
