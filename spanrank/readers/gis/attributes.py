@@ -13,11 +13,9 @@ from spanrank.readers.gis.files.choice import LayerSource, chosen_layers
 from spanrank.readers.gis.files.features import Feature, Layer
 from spanrank.readers.gis.geometry.polyline import Polyline
 from spanrank.readers.reading import Reading
-from spanrank.readers.states import State, state_of
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.grid import Grid
 from spanrank.readers.tables.records import node_records, span_records
-from spanrank.readers.tables.stacked import kind_by_title
 from spanrank.readers.tables.table import Table
 from spanrank.wording import counted, shown, some
 
@@ -86,9 +84,9 @@ def _site_grid(points: Sequence[Feature], place: str, reading: Reading) -> Grid:
     return records_grid(rows, place, "point")
 
 
-def read_spans(layer: Layer, aliases: Mapping[str, str] | None, place: str, reading: Reading) -> list[Span]:
+def read_spans(layer: Layer, aliases: Mapping[str, str] | None, reading: Reading) -> list[Span]:
     """A span for each line, with the ends that it names. Without `aliases`, every name is a site."""
-    lines = layer.lines
+    lines, place = layer.lines, layer.place
     ends = [keys_for(lines, (end,), reading) for end in "ab"]
     rows = [{"a": "a", "b": "b"} | without(line, ends[0] + ends[1]) for line in lines]
     spans = span_records(Table(records_grid(rows, place, "line"), columns.SPANS, reading))
@@ -101,31 +99,14 @@ def read_spans(layer: Layer, aliases: Mapping[str, str] | None, place: str, read
         unknown.extend([] if known else names[:1])
         return known[0] if known else ""
 
-    state = _state_by_title(layer.title)
     spans = [
-        span._replace(place=line.place, a=site(line, ends[0]), b=site(line, ends[1]), state=span.state or state)
+        span._replace(place=line.place, a=site(line, ends[0]), b=site(line, ends[1]))
         for span, line in zip(spans, lines, strict=True)
     ]
     if unknown:
         listed = some(map(shown, dict.fromkeys(unknown)))
         reading.warn(f"{place}: lines name ends that are no site ({listed}), so those ends go by their position.")
     return _checked_lengths(spans, lines, place, reading)
-
-
-def _state_by_title(title: str) -> str | None:
-    """Google Earth has no attributes to speak of, so planned cables go in a folder called Planned."""
-    for folder in title.split("/"):
-        words = folder.replace("_", " ").split()
-        for text in (folder, " ".join(words[:-1]), " ".join(words[1:])):
-            if state_of(text) in (State.PLANNED, State.OUT_OF_SERVICE) and (text == folder or _is_about_lines(words)):
-                return text
-        if kind_by_title(folder) is columns.CANDIDATES:
-            return "candidate"
-    return None
-
-
-def _is_about_lines(words: list[str]) -> bool:
-    return any(kind_by_title(word) is columns.SPANS or word.casefold().startswith(("route", "line")) for word in words)
 
 
 def _checked_lengths(spans: list[Span], lines: Sequence[Feature], place: str, reading: Reading) -> list[Span]:

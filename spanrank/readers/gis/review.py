@@ -1,20 +1,19 @@
-"""What was done to the lines: in words, and as a GeoJSON layer to lay over the original."""
+"""What was done to the lines, as notes, warnings and marks for the review layer."""
 
-import json
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from spanrank.errors import InputError
-from spanrank.network.model import Floats, Network
+from spanrank.network.model import Floats
 from spanrank.readers.draft import Node, Point
 from spanrank.readers.gis.geometry.polyline import km_between
 from spanrank.readers.gis.joining import CAPACITIES, Piece
+from spanrank.readers.gis.lines import Line
 from spanrank.readers.gis.meetings import TOUCHING
+from spanrank.readers.gis.review_layer import mark
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, shown, some
 
@@ -35,16 +34,16 @@ def report_pieces(runs: Sequence[Sequence[Piece]], sites: Sequence[Node], place:
             if 0 < piece.start.km < line.path.length:
                 if piece.start.km < piece.stop.km:
                     splits.append(shown(site))
-                    reading.marks.append(_mark("split", tip[0], site=site, gap_km=gap, source=line.span.place))
+                    reading.marks.append(mark("split", tip[0], site=site, gap_km=gap, source=line.span.place))
             elif gap > TOUCHING:
                 gaps.append((gap, site))
-                reading.marks.append(_mark("snapped", np.vstack((tip, point)), site=site, gap_km=gap))
+                reading.marks.append(mark("snapped", np.vstack((tip, point)), site=site, gap_km=gap))
                 if gap > max(2 * reading.options.snap, line.path.length / 10):
                     far.append(f"{line.span.place.removeprefix(f'{place}, ')} is {gap:,.1f} km from {shown(site)}")
         for before, after in pairwise(run):
             joints += 1
             one, other = before.line.span, after.line.span
-            reading.marks.append(_mark("joined", after.course[0], source=f"{one.place}; {other.place}"))
+            reading.marks.append(mark("joined", after.course[0], source=f"{one.place}; {other.place}"))
             differ = any(getattr(one, field) != getattr(other, field) for field in CAPACITIES)
             if one.place != other.place and (one.metric or differ):
                 uneven.append(one.place.removeprefix(f"{place}, "))
@@ -59,6 +58,21 @@ def report_pieces(runs: Sequence[Sequence[Piece]], sites: Sequence[Node], place:
         reading.warn(f"{place}: a line ends far from the site that it names: {some(far, 3)}. Check the name.")
     if uneven:
         reading.warn(f"{place}: joined pieces add their metrics, and have their least capacity: {some(uneven, 3)}.")
+
+
+def report_copies(lines: Sequence[Line], place: str, reading: Reading) -> None:
+    """Warn of lines that were pasted twice, which would pass for a way round."""
+    first: dict[bytes, Line] = {}
+    copies = []
+    for line in lines:
+        vertices = line.path.vertices
+        if first.setdefault(min(vertices.tobytes(), vertices[::-1].tobytes()), line) is not line:
+            copies.append(line.span.place.removeprefix(f"{place}, "))
+    if copies:
+        reading.warn(
+            f"{place}: {counted(len(copies), 'line', 'has', 'have')} the very course of another ({some(copies, 3)}), "
+            "and each is read as a cable of its own. Delete any that are copies."
+        )
 
 
 def report_junctions(branches: Mapping[Node, int], sites: Sequence[Node], place: str, reading: Reading) -> None:
@@ -81,7 +95,7 @@ def report_junctions(branches: Mapping[Node, int], sites: Sequence[Node], place:
                 f"{node.place}: an end at {where} is loose, so the line leads nowhere ({shown(node.name)}). The "
                 f"nearest site is {shown(site)}, {gap:,.2f} km away: input.snap: {snap:g} would join it."
             )
-            reading.marks.append(_mark("loose end", point, name=node.name, site=site, gap_km=gap, snap=snap))
+            reading.marks.append(mark("loose end", point, name=node.name, site=site, gap_km=gap, snap=snap))
     for text in loose[:_LOOSE_ENDS_SHOWN]:
         reading.warn(text)
     if len(loose) > _LOOSE_ENDS_SHOWN:
@@ -106,33 +120,3 @@ def position_text(point: Floats | Point) -> str:
 def snap_for(gap: float) -> float:
     """A round `input.snap` that closes a gap."""
     return math.ceil(gap * 100 + 0.01) / 100
-
-
-def write_review(path: Path, network: Network, marks: Iterable[dict[str, Any]]) -> None:
-    """Write the network as it was understood, with the `marks` of its reading. `kind` tells the features apart."""
-    if not network.geographic:
-        raise InputError(f"{path}: a layer needs longitudes and latitudes, and this network has none.")
-    features = []
-    for at, (name, point) in enumerate(zip(network.names, network.coordinates, strict=True)):
-        is_junction = network.junctions is not None and network.junctions[at]
-        features.append(_mark("junction" if is_junction else "site", point, name=name))
-    for at, ends in enumerate(network.ends):
-        course = network.courses[at] if network.courses else None
-        line = network.coordinates[ends] if course is None else course
-        features.append(_mark("span", line, name=network.span_label(at), length_km=float(network.lengths[at])))
-    for risk in network.risks:
-        spans = "; ".join(map(network.span_label, risk.spans))
-        features += [_mark("duct", line, name=risk.name, length_km=risk.length, spans=spans) for line in risk.courses]
-    document = {"type": "FeatureCollection", "features": [*features, *marks]}
-    try:
-        path.write_text(json.dumps(document, ensure_ascii=False), "utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
-
-
-def _mark(kind: str, where: Floats | Point, **facts: Any) -> dict[str, Any]:
-    positions = np.round(where, 7)
-    shape = {"type": "Point" if positions.ndim == 1 else "LineString", "coordinates": positions.tolist()}
-    properties = {key: round(value, 4) if isinstance(value, float) else value for key, value in facts.items()}
-    geometry = None if np.isnan(positions).any() else shape
-    return {"type": "Feature", "properties": {"kind": kind, **properties}, "geometry": geometry}

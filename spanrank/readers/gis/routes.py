@@ -5,7 +5,7 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.readers.draft import Draft, Node
 from spanrank.readers.gis.attributes import Aliases, points_of, read_sites, read_spans
-from spanrank.readers.gis.files.choice import LayerSource, chosen_layers
+from spanrank.readers.gis.files.choice import LayerSource, chosen_layers, state_by_title
 from spanrank.readers.gis.files.features import Layer
 from spanrank.readers.gis.line_ends import named_ends, unnamed_ends
 from spanrank.readers.gis.lines import lines_of
@@ -31,7 +31,10 @@ def read_routes(source: LayerSource, nodes: LayerSource | Grid | None, reading: 
         raise InputError(f"{place}: there are no lines, so there are no spans. If another file has them, {_TWO_FILES}.")
     sites, aliases = _sites(nodes, own_sites[0] if own_sites else [], place, reading)
     features = [line for layer in cables for line in layer.lines]
-    spans = [span for layer in cables for span in read_spans(layer, aliases or None, layer.place, reading)]
+    spans = []
+    for layer in cables:
+        state = state_by_title(layer, cables)
+        spans += [span._replace(state=span.state or state) for span in read_spans(layer, aliases or None, reading)]
     if not aliases:
         sites = named_ends(spans, [np.array((line.parts[0][0], line.parts[-1][-1])) for line in features])
     points = {site.name: site.point for site in sites}

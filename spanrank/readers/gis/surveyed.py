@@ -40,7 +40,7 @@ def surveyed_routes(
     rows, courses = [], {}
     for layer in layers:
         taken = keys_for(layer.lines, ("a", "b", "length"), reading)
-        spans = read_spans(layer, dict(zip(positions, positions, strict=True)), layer.place, quiet)
+        spans = read_spans(layer, dict(zip(positions, positions, strict=True)), quiet)
         for span, line in zip(spans, layer.lines, strict=True):
             course = course_of(span, line.parts, points)
             a = span.a or _site_at(course[0], network, line.place, reading)

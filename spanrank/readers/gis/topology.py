@@ -9,7 +9,7 @@ from spanrank.readers.draft import Node, Span
 from spanrank.readers.gis.joining import Meeting, Piece, runs_of, span_of, with_ids
 from spanrank.readers.gis.lines import Line
 from spanrank.readers.gis.meetings import find_stops
-from spanrank.readers.gis.review import report_junctions, report_pieces
+from spanrank.readers.gis.review import report_copies, report_junctions, report_pieces
 from spanrank.readers.reading import Reading
 from spanrank.readers.states import is_left_out
 from spanrank.wording import counted, shown, some
@@ -23,6 +23,7 @@ def connect(lines: Sequence[Line], sites: list[Node], place: str, reading: Readi
     by_state: defaultdict[str | None, list[Line]] = defaultdict(list)
     for line in lines:
         by_state[line.span.state if is_left_out(line.span.state, reading.options) else None].append(line)
+    report_copies(by_state[None], place, reading)
     runs = _runs(by_state.pop(None, []), sites, place, reading)
     added, branches = _added_nodes(runs, {site.name for site in sites})
     limits.refuse_above(len(sites) + len(added), limits.NODES, "sites, junctions and loose ends", place)

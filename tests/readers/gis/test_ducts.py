@@ -67,9 +67,10 @@ def test_routes_need_routes(folder):
     assert "has no routes" in refusal(read, folder, folder.write("spans.csv", "a,b,km\nP,Q,1"), ROUTES)
 
 
-def test_too_many_close_pairs_are_refused(folder, monkeypatch):
-    monkeypatch.setattr(bounds, "NEAR_PAIRS", 40)
-    assert "Lower input.snap" in refusal(read, folder, geojson(folder, points() + ring() * 5), ROUTES)
+@pytest.mark.parametrize("limit", ["NEAR_POINTS", "NEAR_SEGMENTS", "STRETCHES"])
+def test_too_many_close_pairs_are_refused(folder, monkeypatch, limit):
+    monkeypatch.setattr(bounds, limit, 40)
+    assert "more than 40 " in refusal(read, folder, geojson(folder, points() + ring() * 5), ROUTES)
 
 
 @settings(max_examples=20, deadline=None, derandomize=True)

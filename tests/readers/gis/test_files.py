@@ -216,3 +216,15 @@ def test_only_gdals_formats_need_the_extra(folder):
     )
     assert (plain.returncode, package.returncode) == (0, 2)
     assert 'pip install ".[gis]"' in package.stderr
+
+
+def test_a_title_that_every_line_shares_is_no_state(folder):
+    assert spans(read(folder, geojson(folder, points() + ring(), "plan.geojson"))) == RING
+    assert (
+        spans(
+            read(
+                folder, folder.write("plan.kml", kml({"Draft/North": points() + ring()[:2], "Draft/South": ring()[2:]}))
+            )
+        )
+        == RING
+    )

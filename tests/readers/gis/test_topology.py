@@ -191,3 +191,8 @@ def test_a_grid_drawn_in_shuffled_pieces_is_recovered(tmp_path_factory, seed, or
     assert np.array([course[[0, -1]] for course in network.courses]) == pytest.approx(
         network.coordinates[network.ends], abs=0.004
     )
+
+
+def test_a_line_that_is_pasted_twice_is_named(folder):
+    assert read(folder, [*points(), *ring(), line("Q", "P")]).span_count == 5
+    assert folder.warned("very course", "feature 9")

@@ -1,16 +1,19 @@
 """Which of a file's layers hold the sites, and which the cables."""
 
+import re
 from pathlib import Path
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers.gis.files.features import Layer
 from spanrank.readers.gis.files.opening import open_layers
 from spanrank.readers.reading import Reading
+from spanrank.readers.states import State, state_of
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.stacked import kind_by_title
 from spanrank.wording import counted, shown, some
 
+_LINES = re.compile(r"(?:route|line|link|span|cable|fibre|fiber|network)s?", re.IGNORECASE)
 LayerSource = tuple[Path, str | None]  # a file, and the titles of layers in it, with commas between
 
 
@@ -34,6 +37,22 @@ def chosen_layers(source: LayerSource, kinds: tuple[Kind, ...], reading: Reading
     if areas := [place for layer in (*used.values(), *unsorted) for place in layer.areas]:
         reading.warn(f"{areas[0]}: left out {counted(len(areas), 'area')}, such as this one. Draw a site as a point.")
     return chosen
+
+
+def state_by_title(layer: Layer, among: list[Layer]) -> str | None:
+    """Google Earth has no attributes to speak of, so planned cables go in a folder called Planned routes.
+
+    A title that all the layers share, such as Plan, tells none apart and so says nothing.
+    """
+    for title in layer.title.split("/"):
+        if all(title in other.title.split("/") for other in among):
+            continue
+        words = [word for word in title.replace("_", " ").split() if not _LINES.fullmatch(word)]
+        if state_of(state := " ".join(words)) in (State.PLANNED, State.OUT_OF_SERVICE):
+            return state
+        if kind_by_title(title) is columns.CANDIDATES:
+            return "candidate"
+    return None
 
 
 def _named(layers: list[Layer], titles: str, place: str) -> list[Layer]:

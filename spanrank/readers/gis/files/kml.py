@@ -17,7 +17,7 @@ from spanrank.wording import counted, shown, some
 _TABLE_ROW = re.compile(r"<t[dh][^<>]*>([^<>]*)</t[dh]>\s*<td[^<>]*>([^<>]*)</td>\s*</tr>", re.IGNORECASE)
 
 
-def read_kml(text: str, title: str, place: str, reading: Reading) -> list[Layer]:
+def read_kml(text: str, place: str, reading: Reading) -> list[Layer]:
     """A layer for each folder that holds placemarks, titled as in Region/Cables."""
     root = parse_xml(re.sub(r'\sxsi:schemaLocation="[^"]*"', "", text, count=1), place)  # ArcGIS leaves xsi undeclared
     written = (element.text or "" for element in root.iter("coordinates"))
@@ -31,7 +31,7 @@ def read_kml(text: str, title: str, place: str, reading: Reading) -> list[Layer]
         lines = [_coordinates(shape) for shape in placemark.iter("LineString")]
         lines += [[(c.text or "").split() for c in track.iter("coord")] for track in placemark.iter("Track")]
         areas = sum(shape.tag in ("Polygon", "LinearRing", "Model") for shape in placemark.iter())
-        name = "/".join(folder) or title
+        name = "/".join(folder) or "top level"
         layer = Layer(name, f"{place}, folder {shown(name)}" if folder else place, is_folder=True)
         layers.setdefault(name, layer).add(at, attributes, points, lines, areas)
         if placemark.findtext("visibility", "").strip() in ("0", "false"):

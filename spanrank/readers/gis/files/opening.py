@@ -70,7 +70,9 @@ def _layers(path: Path, reading: Reading) -> list[Layer]:
         edits = {".gpkg-wal": read_bytes(log)} if log.is_file() and log.stat().st_size else {}
         return read_geopackage({".gpkg": content} | edits, place, reading)
     if content.startswith(SHAPEFILE_MARK) or suffix in (".shp", *SIDE_FILES):
-        beside = (file for file in path.parent.iterdir() if file.stem == path.stem and file.stat().st_size)
+        beside = (
+            file for file in path.parent.iterdir() if file.stem == path.stem and file.is_file() and file.stat().st_size
+        )
         files = {f.suffix.lower(): read_bytes(f) for f in beside if f.suffix.lower() in (".shp", *SIDE_FILES)}
         return [read_shapefile(files, path.stem, place, reading)]
     return _text_layers(content, path.stem, place, reading)
@@ -80,7 +82,7 @@ def _text_layers(content: bytes, title: str, place: str, reading: Reading) -> li
     from spanrank.readers.gis.files.kml import read_kml  # XML is loaded only when needed
 
     text = decode_document(content, place, reading.options.encoding, reading.warnings)
-    return [read_geojson(text, title, place)] if text.lstrip()[:1] == "{" else read_kml(text, title, place, reading)
+    return [read_geojson(text, title, place)] if text.lstrip()[:1] == "{" else read_kml(text, place, reading)
 
 
 def _unpacked(content: bytes, place: str) -> dict[PurePosixPath, bytes]:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from spanrank.network.model import Floats, Ints
-from spanrank.readers.gis.geometry.segments import Segments
+from spanrank.readers.gis import bounds
+from spanrank.readers.gis.geometry.segments import Segments, refuse_crowd
 
 
 class Approach(NamedTuple):
@@ -33,6 +34,7 @@ def close_points(points: Segments, others: Segments, reach: float, place: str) -
         gaps = np.linalg.norm(points.starts[mine] - others.starts[theirs], axis=1)
         keep = (gaps <= reach) & ((mine < theirs) | (others is not points))
         pairs += zip(*(c[keep].tolist() for c in (gaps, points.owner[mine], others.owner[theirs])), strict=True)
+        refuse_crowd(len(pairs), bounds.NEAR_POINTS, reach, place)
     return sorted(pairs)
 
 
@@ -48,6 +50,7 @@ def approaches(points: Segments, lines: Segments, lengths: Floats, reach: float,
         km = lines.start_km[at] + share * (lines.stop_km[at] - lines.start_km[at])
         keep = (gaps <= reach) & leaves & arrives
         found += map(Approach, *(c[keep].tolist() for c in (gaps, points.owner[point], lines.owner[at], km)))
+        refuse_crowd(len(found), bounds.NEAR_POINTS, reach, place)
     return sorted(found)
 
 

@@ -70,11 +70,7 @@ class Segments:
                 mine, theirs = mine[keep], theirs[keep]
             if level == other_level == 0:
                 found += len(mine)
-                if found > bounds.NEAR_PAIRS:
-                    raise InputError(
-                        f"{place}: more than {bounds.NEAR_PAIRS:,} pairs of points lie within {reach:g} km of each "
-                        "other, which is the limit. Lower input.snap or input.duct_width, or simplify the lines."
-                    )
+                refuse_crowd(found, bounds.NEAR_SEGMENTS, reach, place)
                 yield mine, theirs
                 continue
             if level >= other_level:
@@ -83,6 +79,15 @@ class Segments:
                 other_level, mine, theirs = other_level - 1, np.repeat(mine, 2), _children(theirs)
             for at in range(0, len(mine), _BATCH):
                 waiting.append((level, other_level, mine[at : at + _BATCH], theirs[at : at + _BATCH]))
+
+
+def refuse_crowd(pairs: int, limit: int, reach: float, place: str) -> None:
+    """Raise if too many pairs lie close together."""
+    if pairs > limit:
+        raise InputError(
+            f"{place}: more than {limit:,} pairs of points lie within {reach:g} km of each other, which is the "
+            "limit. Lower input.snap or input.duct_width, or simplify the lines."
+        )
 
 
 def _children(boxes: Ints) -> Ints:
