@@ -14,7 +14,6 @@ cluster:
   kind: slurm
   jobs: 4
   cores: 8
-  memory: 8GB
   walltime: "04:00:00"
   # queue: compute
   # interface: ib0   # needed unless the workers run on the driver's own machine

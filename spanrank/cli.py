@@ -110,12 +110,14 @@ def check(
     source: Source,
     json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
     layer: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the network, as read, as GeoJSON.")] = None,
+    inputs: Inputs = None,
 ) -> None:
     """Read the input and describe it."""
     with _reported():
         from spanrank.commands.check import check
+        from spanrank.commands.init.arguments import parse_input_settings
 
-        check(Path(source), json, layer)
+        check(Path(source), json, layer, parse_input_settings(inputs) if inputs else None)
 
 
 @app.command()

@@ -33,6 +33,7 @@ class Progress:
             self._prefix = ""
 
     def stage(self, label: str, total: int | None) -> None:
+        """End the current stage and begin one with `total` things to do."""
         self.finish()
         self._label, self._total, self._done, self._reused = self._prefix + label, total or 0, 0, 0
         self._started = self._shown = time.monotonic()
@@ -44,6 +45,7 @@ class Progress:
             tell(f"{self._label}: {total} to do" if total else self._label)
 
     def advance(self, count: int, reused: bool = False) -> None:
+        """Count things done, or `reused` from the checkpoint."""
         self._done += count
         self._reused += count * reused
         if not reused and not self._first_answer:
@@ -55,6 +57,7 @@ class Progress:
             tell(f"{self._label}: {self._status()}")
 
     def finish(self) -> None:
+        """End the current stage."""
         if not self._label:
             return
         elapsed = time.monotonic() - self._started
@@ -80,6 +83,7 @@ class Progress:
 
 
 def duration(seconds: float) -> str:
+    """A time, to two or three digits."""
     if seconds < 100:
         return f"{seconds:.1f} s"
     return f"{seconds / 60:.0f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"

@@ -2,8 +2,11 @@
 
 import contextlib
 import logging
+import math
+import shlex
 import shutil
 import signal
+import sys
 import threading
 import warnings
 from typing import TYPE_CHECKING, Any
@@ -11,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from spanrank.errors import InputError, RunError
 from spanrank.study.loading import Study
 from spanrank.study.sections import Cluster
+from spanrank.sweep.execution.queue_jobs import QueueJobs
 from spanrank.terminal import tell, warn
 from spanrank.threads import SINGLE_THREADED
 
@@ -18,11 +22,14 @@ if TYPE_CHECKING:
     from spanrank.sweep.execution.dask_workers import ClusterWorkers
 
 LOOPBACK = "127.0.0.1"
+# Bytes for each core. Dask pauses a worker at 80% of its share, and an idle one already has about 250 MB.
+USUAL_MEMORY, LEAST_MEMORY = 2 * 10**9, 5 * 10**8
 _NEEDS_DASK = 'A cluster needs Dask. In spanrank\'s folder, run: pip install ".[cluster]"'
 _SUBMIT_COMMANDS = {"slurm": "sbatch", "pbs": "qsub", "sge": "qsub"}
 
 
 def cluster_workers(scheduler: str | None, study: Study) -> "ClusterWorkers":
+    """The workers of the `scheduler` at an address, or else of the study's `cluster` section."""
     try:
         import dask
         import distributed
@@ -37,11 +44,12 @@ def cluster_workers(scheduler: str | None, study: Study) -> "ClusterWorkers":
         for logger in map(logging.getLogger, noisy):
             cleanup.callback(logger.setLevel, logger.level)
             logger.setLevel(logging.CRITICAL)
+        jobs = None
         if scheduler is None:
             assert study.config.cluster is not None
             if not study.config.cluster.dashboard:
                 cleanup.enter_context(dask.config.set({"distributed.scheduler.http.routes": []}))
-            scheduler = _start(study.config.cluster, study, cleanup)
+            scheduler, jobs = _start(study.config.cluster, study, cleanup)
         try:
             client = distributed.Client(scheduler, set_as_default=False, direct_to_workers=False)
         except (ValueError, TypeError) as error:
@@ -51,7 +59,7 @@ def cluster_workers(scheduler: str | None, study: Study) -> "ClusterWorkers":
                 f"No Dask scheduler answers at {scheduler} ({error}). Check the address and the TLS settings."
             ) from None
         cleanup.callback(_close, client)
-        return ClusterWorkers(client, cleanup.pop_all())
+        return ClusterWorkers(client, cleanup.pop_all(), jobs)
 
 
 def _close(client: Any) -> None:
@@ -59,8 +67,8 @@ def _close(client: Any) -> None:
         client.close(timeout=2)
 
 
-def _start(settings: Cluster, study: Study, cleanup: contextlib.ExitStack) -> str:
-    """Start a scheduler here and queue its workers. Returns its address."""
+def _start(settings: Cluster, study: Study, cleanup: contextlib.ExitStack) -> tuple[str, QueueJobs]:
+    """Start a scheduler here and queue its workers. Returns its address, and the jobs."""
     if not shutil.which(command := _SUBMIT_COMMANDS[settings.kind]):
         raise InputError(
             f"{study.origin}: cluster.kind is {settings.kind!r}, but there is no {command} command here. "
@@ -78,12 +86,9 @@ def _start(settings: Cluster, study: Study, cleanup: contextlib.ExitStack) -> st
         warn(study.warnings[-1:])
     if settings.dashboard:
         tell(f"Dask dashboard: http://{LOOPBACK}:{settings.dashboard}/status")
-    try:
-        queue.scale(jobs=settings.jobs)
-        queue.sync(queue._correct_state)  # scale() alone would only log a job that the queue refuses
-    except RuntimeError as error:
-        raise RunError(f"{command} refused a worker's job. Check the cluster section.\n{error}") from None
-    return queue.scheduler_address
+    jobs = QueueJobs(queue, settings.kind, settings.jobs)
+    jobs.fill()
+    return queue.scheduler_address, jobs
 
 
 def _import_jobqueue() -> Any:
@@ -120,7 +125,8 @@ def job_queue(settings: Cluster) -> Any:
         job_name="spanrank",
         cores=settings.cores,
         processes=settings.cores,
-        memory=settings.memory,
+        memory=f"{_memory(settings)}B",
+        python=shlex.quote(sys.executable),
         walltime=settings.walltime,
         queue=settings.queue,
         interface=settings.interface,
@@ -132,6 +138,30 @@ def job_queue(settings: Cluster) -> Any:
             *(f"export {name}={value}" for name, value in SINGLE_THREADED.items()),
             *settings.prologue,
         ],
-        job_extra_directives=list(settings.directives),
+        job_extra_directives=[*(_sge_directives(settings) if settings.kind == "sge" else []), *settings.directives],
         **{"project" if settings.kind == "sge" else "account": settings.account},
     )
+
+
+def _memory(settings: Cluster) -> int:
+    """Bytes for one job. Raises ValueError for too few."""
+    from dask.utils import parse_bytes
+
+    memory = parse_bytes(settings.memory) if settings.memory else USUAL_MEMORY * settings.cores
+    if memory < LEAST_MEMORY * settings.cores:
+        raise ValueError(
+            f"memory is {settings.memory} for the whole job, which leaves each of its cores less than the "
+            f"{LEAST_MEMORY // 10**6} MB that a worker needs. Give {settings.cores * USUAL_MEMORY // 10**9}GB, or remove it."
+        )
+    return int(memory)
+
+
+def _sge_directives(settings: Cluster) -> list[str]:
+    """dask-jobqueue asks Grid Engine for neither cores nor memory. The config's own directives replace these."""
+    own = " ".join(settings.directives)
+    wanted = {
+        "-S ": "-S /bin/bash",  # a queue's default shell may be csh, whatever the script's first line says
+        "-pe ": f"-pe smp {settings.cores}" if settings.cores > 1 else "",
+        "mem": f"-l mem_free={math.ceil(_memory(settings) / settings.cores / 2**20)}M",  # for each slot
+    }
+    return [directive for mark, directive in wanted.items() if directive and mark not in own]

@@ -169,7 +169,7 @@ class Cluster(Section):
     kind: Literal["slurm", "pbs", "sge"]
     jobs: Annotated[int, Field(ge=1, le=10_000)] = 1
     cores: Annotated[int, Field(ge=1, le=1024)] = 1
-    memory: Word = "2GB"
+    memory: Word | None = None
     walltime: Word = "12:00:00"
     queue: Word | None = None
     account: Word | None = None

@@ -75,11 +75,13 @@ class Checkpoint:
             )
 
     def holds_any(self, step: bytes) -> bool:
+        """Whether any result of this step is saved."""
         with self._explained():
             query = "SELECT 1 FROM results WHERE step BETWEEN ? AND ?"
             return bool(self._database.execute(query, (step, step + b"\xff" * 17)).fetchone())
 
     def find(self, step: bytes, task: Task) -> Result | None:
+        """The saved result of this step for the task's candidate and cutoff."""
         with self._explained():
             row = self._database.execute(
                 "SELECT working, spare, total, bound, seconds, facts, design FROM results "
@@ -106,6 +108,7 @@ class Checkpoint:
             self._database.executemany(f"INSERT OR REPLACE INTO results VALUES ({', '.join('?' * 12)})", rows)
 
     def close(self) -> None:
+        """Close the file."""
         self._database.close()
 
     @contextlib.contextmanager

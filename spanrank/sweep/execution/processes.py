@@ -1,4 +1,4 @@
-"""Worker processes on this machine, through joblib."""
+"""Worker processes on this machine, through joblib and loky."""
 
 import contextlib
 import os
@@ -9,12 +9,12 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 
 import joblib
-from joblib.externals.loky import ProcessPoolExecutor
+from loky import ProcessPoolExecutor
 
 from spanrank.errors import RunError
 from spanrank.schemes.rules import Context
 from spanrank.sweep.execution import worker
-from spanrank.sweep.execution.worker import Answers, Batch
+from spanrank.sweep.execution.worker import Answers, Batch, with_time_left
 from spanrank.threads import SINGLE_THREADED
 
 MOST_FAILED_STARTS = 3
@@ -33,23 +33,25 @@ class Processes:
         for process in self._all:
             self._idle.put(process)
 
-    def map(self, digest: str, context: Context, batches: Iterable[Batch]) -> Iterator[Answers]:
+    def map(self, digest: str, context: Context, batches: Iterable[Batch], deadline: float) -> Iterator[Answers]:
+        """Answers as they finish. A batch whose worker died has none."""
         parallel = joblib.Parallel(self.count, backend="threading", return_as="generator_unordered", batch_size=1)
-        yield from quietly(parallel(joblib.delayed(self._run)(digest, context, batch) for batch in batches))
+        yield from _quietly(parallel(joblib.delayed(self._run)(digest, context, batch, deadline) for batch in batches))
 
     def close(self) -> None:
+        """End the processes, and any solver that they started."""
         for process in self._all:
             process.close()
 
-    def _run(self, digest: str, context: Context, batch: Batch) -> Answers:
+    def _run(self, digest: str, context: Context, batch: Batch, deadline: float) -> Answers:
         process = self._idle.get()
         try:
-            return process.run(digest, context, batch)
+            return process.run(digest, context, with_time_left(batch, deadline))
         finally:
             self._idle.put(process)
 
 
-def quietly(answers: Iterator[Answers]) -> Iterator[Answers]:
+def _quietly(answers: Iterator[Answers]) -> Iterator[Answers]:
     """joblib's answers, without its warning about unfinished tasks when a run is stopped."""
     try:
         for answer in answers:  # noqa: UP028 - `yield from` would close it outside the filter
@@ -86,6 +88,7 @@ class _Process:
             return []
 
     def close(self) -> None:
+        """End the processes, and any solver that they started."""
         self._closed = True
         self._stop()
 

@@ -1,7 +1,6 @@
 """Gets results for tasks: from the checkpoint, or else from the workers, with retries."""
 
 import math
-import time
 from collections.abc import Iterator, Sequence
 
 from spanrank.progress import Progress
@@ -18,6 +17,8 @@ LARGEST_BATCH = 500
 
 
 class Runner:
+    """Counts the results that it has `computed`, and those that it has `reused` from the checkpoint."""
+
     def __init__(self, workers: Workers, checkpoint: Checkpoint, progress: Progress) -> None:
         self.workers, self.checkpoint, self.progress = workers, checkpoint, progress
         self.computed = self.reused = 0
@@ -51,8 +52,8 @@ class Runner:
             errors.clear()
             # Retries go one by one, so that a candidate which kills its worker takes no other with it.
             sizes = (1, 1) if attempt else (scheme.least_batch, max(scheme.least_batch, LARGEST_BATCH))
-            batches = self._batches(list(pending.values()), *sizes, deadline)
-            for answers in self.workers.map(digest, scheme.context, batches):
+            batches = self._batches(list(pending.values()), *sizes)
+            for answers in self.workers.map(digest, scheme.context, batches, deadline):
                 done = []
                 for task, results in answers:
                     pairs = list(zip(task.steps, results, strict=True))
@@ -82,7 +83,7 @@ class Runner:
             if step.kind == "ip" or not result.facts.get("stopped")
         )
 
-    def _batches(self, tasks: list[Task], least: int, largest: int, deadline: float) -> Iterator[Batch]:
+    def _batches(self, tasks: list[Task], least: int, largest: int) -> Iterator[Batch]:
         """Batches sized by the time that the latest tasks took. Their sizes never change a result."""
         if any(step.kind in (CLOSE, PAIR, "ip") for step in tasks[0].steps):
             least = largest = 1  # branch and bound takes an unpredictable time
@@ -92,6 +93,5 @@ class Runner:
             by_share = (len(tasks) - start) / self.workers.count
             size = max(1, int(min(by_time, by_share, largest, max(4 * size, 32))))
             size = max(size, min(least, math.ceil(len(tasks) / self.workers.count)))
-            batch, left = tasks[start : start + size], deadline - time.monotonic()
-            yield batch if left == math.inf else [task._replace(seconds=left) for task in batch]
+            yield tasks[start : start + size]
             start += size

@@ -1,6 +1,7 @@
 """What runs inside a worker, on this machine or on a cluster."""
 
 import contextlib
+import math
 import os
 import signal
 import threading
@@ -21,7 +22,14 @@ _evaluators: dict[str, Evaluator] = {}
 _turn = threading.Lock()
 
 
+def with_time_left(batch: Batch, deadline: float) -> Batch:
+    """A batch as it leaves the driver, whose `time.monotonic` the deadline is by."""
+    left = deadline - time.monotonic()
+    return batch if left == math.inf else [task._replace(seconds=left) for task in batch]
+
+
 def load(digest: str, context: Context) -> None:
+    """Keep a base network under `digest`."""
     _contexts[digest] = context
 
 
@@ -35,6 +43,7 @@ def forget(digest: str) -> None:
 
 
 def run_batch(digest: str, batch: Batch) -> Answers:
+    """Each task with its results; nothing if the base network has been dropped."""
     with _turn:
         if (context := _contexts.get(digest)) is None:
             return []

@@ -6,40 +6,48 @@ from typing import Protocol
 
 from spanrank.schemes.rules import Context
 from spanrank.sweep.evaluation import Evaluator
-from spanrank.sweep.execution.worker import Answers, Batch
+from spanrank.sweep.execution.worker import Answers, Batch, with_time_left
 
 # What batch systems call a job's share of a machine: Slurm, PBS, Torque, SGE and LSF.
 _ALLOWANCES = ("SLURM_CPUS_PER_TASK", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
 
 
 class Workers(Protocol):
+    """Whatever runs batches."""
+
     count: int
     batch_seconds: float  # long enough to hide the cost of sending a batch
 
-    def map(self, digest: str, context: Context, batches: Iterable[Batch]) -> Iterator[Answers]:
+    def map(self, digest: str, context: Context, batches: Iterable[Batch], deadline: float) -> Iterator[Answers]:
         """Answers as they finish, in any order. A batch whose worker died has none."""
         ...
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """End the workers."""
 
 
 class InProcess:
+    """The driver as its own only worker."""
+
     count, batch_seconds = 1, 0.2
 
     def __init__(self) -> None:
         self._loaded: tuple[str, Evaluator] | None = None
 
-    def map(self, digest: str, context: Context, batches: Iterable[Batch]) -> Iterator[Answers]:
+    def map(self, digest: str, context: Context, batches: Iterable[Batch], deadline: float) -> Iterator[Answers]:
+        """Answers in the order of the batches."""
         if self._loaded is None or self._loaded[0] != digest:
             self._loaded = digest, Evaluator(context)
         for batch in batches:
-            yield self._loaded[1].run(batch)
+            yield self._loaded[1].run(with_time_left(batch, deadline))
 
     def close(self) -> None:
+        """Drop the base network."""
         self._loaded = None
 
 
 def local_workers(jobs: int | None) -> Workers:
+    """`jobs` workers on this machine; by default one for each core allowed."""
     jobs = jobs or allowed_cores()
     if jobs == 1:
         return InProcess()

@@ -12,9 +12,12 @@ import time
 import psutil
 import pytest
 
+import spanrank
 from spanrank.commands.cluster import job_queue
 from spanrank.study.sections import Cluster
+from spanrank.sweep.execution import dask_workers
 from tests.studies import (
+    NET4,
     RING,
     command,
     environment,
@@ -53,10 +56,14 @@ class Dask:
         return process
 
 
-def end(process):
+def end_tree(pid):
     with contextlib.suppress(psutil.NoSuchProcess):
-        for one in [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]:
+        for one in [psutil.Process(pid), *psutil.Process(pid).children(recursive=True)]:
             one.kill()
+
+
+def end(process):
+    end_tree(process.pid)
     process.wait()
 
 
@@ -76,7 +83,6 @@ def local(tmp_path_factory):
 def test_workers_that_come_late_and_die_give_the_same_bytes_as_a_local_run(dask, local, tmp_path):
     driver = start("run", local / "study.yaml", "--out", tmp_path / "out", "--scheduler", dask.address)
     wait_for_line(driver, "Waiting for a Dask worker")
-    time.sleep(15)  # longer than joblib's Dask backend waits
     first = dask.worker()
     wait_for_saving(tmp_path / "out")
     first.kill()
@@ -186,3 +192,66 @@ def test_each_queue_gets_its_directives_and_single_threaded_workers(kind, direct
         script = queue.job_script()
     for wanted in (directive, "fibre", "--nthreads 1", "--nworkers 4", "export OMP_NUM_THREADS=1"):
         assert wanted in script
+
+
+@pytest.mark.parametrize(
+    ("kind", "requests"),
+    [
+        ("slurm", ["#SBATCH --cpus-per-task=8", "#SBATCH --mem=15G", "#SBATCH -t 12:00:00"]),
+        ("pbs", ["#PBS -l select=1:ncpus=8:mem=15GB", "#PBS -l walltime=12:00:00"]),
+        ("sge", ["#$ -pe smp 8", "#$ -l mem_free=1908M", "#$ -l h_rt=12:00:00", "#$ -S /bin/bash"]),
+    ],
+)
+def test_a_job_asks_for_its_cores_and_two_gigabytes_for_each(kind, requests):
+    with job_queue(Cluster(kind=kind, cores=8)) as queue:
+        assert set(requests) <= set(queue.job_script().splitlines())
+    with pytest.raises(ValueError, match=r"less than the 500 MB.*Give 16GB"):
+        job_queue(Cluster(kind=kind, cores=8, memory="2GB"))
+
+
+def with_queue(folder, **commands):
+    """An environment with stand-ins for a queue's commands, in which the driver is quick to replace a job."""
+    for name, script in commands.items():
+        (folder / name).write_text(script)
+        (folder / name).chmod(0o755)
+    quick = "import spanrank.sweep.execution.queue_jobs as jobs; jobs.GRACE_SECONDS = jobs.ASKING_SECONDS = 0.5"
+    (folder / "sitecustomize.py").write_text(quick)
+    env = environment(folder, TMPDIR=str(folder))
+    return env | {"PATH": f"{folder}:{env['PATH']}"}
+
+
+def test_a_job_that_ends_in_mid_run_is_replaced_and_the_bytes_are_the_same(local, tmp_path):
+    env = with_queue(tmp_path, qsub=QSUB + 'echo $! >> "$TMPDIR/jobs"\n', qdel=QDEL)
+    config = write_config(tmp_path, STUDY, cluster={"kind": "pbs"})
+    driver = start("run", config, "--out", tmp_path / "out", env=env, cwd=tmp_path)
+    wait_for_line(driver, "Dask workers: 1")
+    wait_for_saving(tmp_path / "out")
+    end_tree(int((tmp_path / "jobs").read_text()))
+    wait_for_line(driver, "is replaced")
+    assert finished(driver).returncode == 0
+    assert len((tmp_path / "jobs").read_text().split()) == 2
+    assert ranking_bytes(tmp_path / "out") == ranking_bytes(local)
+
+
+def test_jobs_that_keep_dying_stop_the_run(tmp_path):
+    commands = {"qsub": "echo 4711", "qdel": "true", "qstat": "echo 'qstat: Unknown Job Id 4711' >&2; exit 153"}
+    env = with_queue(tmp_path, **{name: f"#!/bin/sh\n{line}\n" for name, line in commands.items()})
+    run = command("run", write_config(tmp_path, RING, cluster={"kind": "pbs"}), env=env, cwd=tmp_path)
+    assert (run.returncode, "3 queue jobs in a row have ended" in run.stderr) == (1, True)
+
+
+def test_workers_that_pause_for_memory_stop_the_run(dask, tmp_path, monkeypatch):
+    monkeypatch.setattr(dask_workers, "PAUSED_SECONDS", 1)
+    dask.worker("--no-nanny", "--memory-limit", "50MB")
+    with pytest.raises(spanrank.RunError, match="paused for lack of memory"):
+        spanrank.run(RING, scheduler=dask.address)
+
+
+def test_a_worker_whose_clock_is_a_day_ahead_still_finishes_the_proof(dask, tmp_path):
+    ahead = "import time, types, spanrank.schemes.families as f, spanrank.schemes.span.exact.closing as c"
+    clock = "types.SimpleNamespace(**vars(time) | {'time': lambda: time.time() + 86400})"
+    dask.worker(site=f"{ahead}; f.time = c.time = {clock}")
+    study = NET4 | {"candidates": {"max_length": 60}, "objectives": ["distance"], "prove": {"top": 1, "gap": 1e-4}}
+    remote, alone = spanrank.run(study, scheduler=dask.address), spanrank.run(study, jobs=1)
+    assert remote.rankings["distance"].equals(alone.rankings["distance"])
+    assert remote.warnings == alone.warnings
