@@ -1,16 +1,24 @@
-// Where each node goes on the map: x to the right and y down, in any unit.
+// Where each node goes on the map: x to the right and y down. A geographic map is Mercator's, in degrees at the equator.
 
-function projected(coordinates) {
-  const known = coordinates.filter(Boolean);
-  if (!study.geographic || !known.length) return coordinates.map((place) => place && [place[0], -place[1]]);
-  // The map's edge goes in the widest empty stretch of longitude, so the Pacific is not torn in two.
-  const eastOf = (west, lon) => (((lon - west) % 360) + 360) % 360;
-  const lons = known.map(([lon]) => lon).sort((one, other) => eastOf(0, one) - eastOf(0, other));
-  const gaps = lons.map((lon, at) => eastOf(lons.at(at - 1), lon));
-  const west = lons[gaps.indexOf(largest(gaps))];
-  const lats = known.map(([, lat]) => lat);
-  const squeeze = Math.max(0.1, Math.cos(((smallest(lats) + largest(lats)) / 2) * (Math.PI / 180)));
-  return coordinates.map((place) => place && [eastOf(west, place[0]) * squeeze, -place[1]]);
+import { largest, number, smallest } from "../numbers.js";
+import { study } from "../study.js";
+
+const RADIANS = Math.PI / 180;
+const POLE = 85;
+
+export const projected = ([x, y]) =>
+  [x, study.geographic ? -Math.asinh(Math.tan(Math.max(-POLE, Math.min(POLE, y)) * RADIANS)) / RADIANS : -y];
+export const latitudeAt = (y) => Math.atan(Math.sinh(-y * RADIANS)) / RADIANS;
+
+// A line comes as its first point and then each step, in whole units of a degree.
+export function lineOf(steps, unit) {
+  const line = [];
+  for (let at = 0, x = 0, y = 0; at < steps.length; at += 2) {
+    x += steps[at];
+    y += steps[at + 1];
+    line.push(projected([x * unit, y * unit]));
+  }
+  return line;
 }
 
 function hopsFrom(start, neighbours) {
@@ -63,10 +71,15 @@ function withSchematicPlaces(given) {
   return places;
 }
 
-const places = withSchematicPlaces(projected(study.coordinates));
+export const places = withSchematicPlaces(study.coordinates.map((place) => place && projected(place)));
 
-function placementNote() {
+export function placementNote() {
   const missing = study.coordinates.filter((place) => !place).length;
   if (missing === study.nodes.length) return "The network has no coordinates, so this is a diagram, not a map.";
-  return missing ? `Hollow nodes (${number(missing)}) have no coordinates, and are drawn near their neighbours.` : "";
+  return [
+    missing && `Hollow nodes (${number(missing)}) have no coordinates, and are drawn near their neighbours.`,
+    study.junctions.length && "Small grey dots are junctions.",
+    study.courses?.simplified && "Courses are simplified here: ranking.geojson has them in full.",
+    study.ground && "Coasts and borders: Natural Earth, good to a few kilometres.",
+  ].filter(Boolean).join(" ");
 }

@@ -1,10 +1,13 @@
 // A table that sorts, and draws one page at a time so that its size does not matter.
 
-const collator = new Intl.Collator("en", { numeric: true });
+import { fill, html, keepingFocus, remark } from "./dom.js";
+import { number } from "./numbers.js";
+
+export const collator = new Intl.Collator("en", { numeric: true });
 
 // A column has a `label` and `value(row)`, by which it sorts. It may have `show(row)`, a `style`,
 // `falling` to sort from the top first, and `chooses` to hold the button that chooses the row.
-class PagedTable {
+export class PagedTable {
   constructor(element, columns, rows, options = {}) {
     Object.assign(this, { element, columns, pageSize: 10, sorted: null }, options);
     this.setRows(rows);
@@ -77,26 +80,10 @@ class PagedTable {
   }
 }
 
-function tableOf(columns, rows, options) {
+export function tableOf(columns, rows, options) {
   return new PagedTable(html("div"), columns, rows, options).element;
 }
 
-const figureColumn = (label, key, format, more) =>
+export const figureColumn = (label, key, format, more) =>
   ({ label, value: (row) => row[key], show: (row) => format(row[key]), ...more });
-const textColumn = (label, value, more) => ({ label, value, style: "text", ...more });
-
-// One of the folder's other tables, with each pair of node columns joined into one.
-function storedTable({ name, title, about, columns, decimals }, options) {
-  const shown = columns.filter(([key]) => key !== "b" && key !== "first_choice_b").map(([key, cells]) => {
-    const label = key.replaceAll("_", " ");
-    if (key === "a") return textColumn("span", (row) => (row.a == null ? "today's network" : spanName(row)), { chooses: true });
-    if (key === "first_choice_a") return textColumn("first choice", (row) => spanName({ a: row[key], b: row.first_choice_b }));
-    if (cells.some((cell) => typeof cell === "string")) {
-      return textColumn(label, (row) => row[key], key === "spans" && { style: "text wraps" });
-    }
-    const places = key === "length" ? lengthDecimals : largest(cells.map(Math.abs)) >= 1e4 ? 0 : decimals[key];
-    return figureColumn(label, key, (value) => number(value, places), { falling: key.startsWith("saving") });
-  });
-  const table = tableOf(shown, rowsOf(columns), { label: title, ...options });
-  return html("div", { "data-table": name }, html("h3", {}, title), remark(about), table);
-}
+export const textColumn = (label, value, more) => ({ label, value, style: "text", ...more });

@@ -1,13 +1,20 @@
 // The three plots. Each takes the width that it has, and returns what goes in its figure.
 
+import { chooseCandidate, chosen } from "../choice.js";
+import { byId, fill, html, remark, svg, textWidth } from "../dom.js";
+import { largest, smallest } from "../numbers.js";
+import { amount, byObjective, LENGTH, rangeText, spanName } from "../wording.js";
+import { chart, legend, linearScale, marker, MARKERS, rankScale, shortenedTo, xAxis, yAxis } from "./chart.js";
+
 const PLOTTED_LEADERS = 10;
 
 function savingParts(row) {
-  const { base, designs } = chosen.objective;
+  const { base, designs, today } = chosen.objective;
   const design = designs[row.place];
   const parts = [
     ["working", base.working_total - design.working_total],
     ["spare", base.spare_total - design.spare_total],
+    ["outage", "outage_cost" in row ? today.outage_cost - row.outage_cost : 0],
     ["build", -(row.build_cost ?? 0)],
   ];
   // Gains stack to the right of zero, and losses to the left.
@@ -20,7 +27,7 @@ function savingParts(row) {
 }
 
 function splitPlot(width) {
-  const { rows, designs, name, in_money: money } = chosen.objective;
+  const { rows, designs, exact, in_money: money } = chosen.objective;
   const leaders = rows.slice(0, PLOTTED_LEADERS).filter((row) => designs[row.place]);
   if (!leaders.length) return remark("No candidate has a design.");
   const parts = leaders.map(savingParts);
@@ -31,7 +38,7 @@ function splitPlot(width) {
   const stacked = room(names) > width * 0.36;
   const [left, step] = stacked ? [8, 42] : [room(names), 29];
   // A proven range is often too short to see, so it is also spelled out where there is room.
-  const figures = leaders.map((row) => (width > 500 ? rangeText(row) : amount(row.saving)));
+  const figures = leaders.map((row) => (width > 500 && !exact ? rangeText(row) : amount(row.saving)));
   const x = linearScale(smallest(values, 0), largest(values, 0), left + 6, width - room(figures) - 6);
   const bottom = step * leaders.length + 8;
   const bars = leaders.map((row, at) => {
@@ -43,18 +50,19 @@ function splitPlot(width) {
         svg("rect", { x: x(Math.min(from, to)), y: y - 9, width: Math.abs(x(to) - x(from)), height: 18, class: kind },
           svg("title", {}, `${kind}: ${amount(value)}`))),
       marker("diamond", "net", x(row.saving), y, `True saving: ${rangeText(row)}`),
-      svg("path", { d: `M${low} ${y - 7}v14m0-7H${high}m0-7v14`, class: "range" }),
+      !exact && svg("path", { d: `M${low} ${y - 7}v14m0-7H${high}m0-7v14`, class: "range" }),
       svg("text", { x: width, y: y + 4, "text-anchor": "end" }, figures[at]));
   });
   const swatch = (style) => svg("rect", { x: -8, y: -5, width: 16, height: 10, class: style });
   return [
-    chart(width, bottom + 38, "The leaders' savings, split into working and spare", xAxis(x, 4, bottom, `Saving by ${name}`), bars),
+    chart(width, bottom + 38, "The leaders' savings, split into working and spare", xAxis(x, 4, bottom, `Saving ${byObjective()}`), bars),
     legend([
       [swatch("working"), "Working"],
       [swatch("spare"), "Spare"],
+      "outage_cost" in rows[0] && [swatch("outage"), "Outage"],
       money && [swatch("build"), "Build cost"],
       [marker("diamond", "net"), "Saving"],
-      [svg("path", { d: "M-8-5v10m0-5H8m0-5v10", class: "range" }), "Range of the true saving"],
+      !exact && [svg("path", { d: "M-8-5v10m0-5H8m0-5v10", class: "range" }), "Range of the true saving"],
     ]),
   ];
 }
@@ -82,13 +90,13 @@ function lengthPlot(width) {
   }).filter(Boolean);
   const ringed = saving(chosen.candidate) != null;
   const plot = chart(width, bottom + 38, "Each candidate's saving against its length",
-    xAxis(x, 10, bottom, LENGTH), yAxis(y, left, width - 16, `Saving by ${chosen.objective.name}`),
+    xAxis(x, 10, bottom, LENGTH), yAxis(y, left, width - 16, `Saving ${byObjective()}`),
     clouds.map((cloud) => cloud.path), ringed && marker("ring", "point-chosen", ...pixel(chosen.candidate)));
   plot.classList.add("choosable");
   plot.onclick = ({ clientX, clientY }) => {
     const click = new DOMPoint(clientX, clientY).matrixTransform(plot.getScreenCTM().inverse());
     const distances = rows.map((row) => Math.hypot(x(row.length) - click.x, y(saving(row)) - click.y));
-    if (smallest(distances) < 12) chooseCandidate(rows[distances.indexOf(smallest(distances))], false);
+    if (smallest(distances) < 12) chooseCandidate(rows[distances.indexOf(smallest(distances))], null);
   };
   const ring = svg("circle", { r: 5.5, class: "point-chosen" });
   return [plot, legend([...clouds.map((cloud) => cloud.key).reverse(), ringed && [ring, `Chosen: ${spanName(chosen.candidate)}`]])];
@@ -119,11 +127,13 @@ function methodPlots(width) {
 
 const PLOTS = { "plot-split": splitPlot, "plot-length": lengthPlot, "plot-methods": methodPlots };
 
-function drawPlot(id, width = byId(id).clientWidth) {
+export function drawPlot(id, width = byId(id).clientWidth) {
   fill(byId(id), PLOTS[id](width));
 }
 
-function drawPlots(width) {
+export function drawPlots(width) {
   byId("plots").querySelector("h2").textContent = `Savings by ${chosen.objective.name}`;
+  byId("plot-split").parentNode.hidden = !chosen.objective.base;
+  byId("plot-methods").parentNode.hidden = chosen.objective.exact;
   for (const id of Object.keys(PLOTS)) drawPlot(id, width);
 }

@@ -1,7 +1,10 @@
 // Scales, axes and markers for the plots.
 
+import { html, legendEntries, svg, textWidth } from "../dom.js";
+import { largest } from "../numbers.js";
+
 // A scale from `low` to `high`, with a little room beyond any end but zero, onto pixels.
-function linearScale(low, high, from, to, whole = false) {
+export function linearScale(low, high, from, to, whole = false) {
   const rough = (high - low || 1) / Math.max(2, Math.abs(to - from) / 50);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = Math.max(whole ? 1 : 0, power * [1, 2, 5, 10].find((factor) => factor * power >= rough));
@@ -13,7 +16,7 @@ function linearScale(low, high, from, to, whole = false) {
 }
 
 // Ranks start at 1, and one far-off rank must not flatten the rest.
-function rankScale(last, from, to, logarithmic) {
+export function rankScale(last, from, to, logarithmic) {
   const spread = logarithmic ? Math.log : (rank) => rank - 1;
   const scale = (rank) => from + (spread(rank) / spread(Math.max(2, last))) * (to - from);
   const round = logarithmic
@@ -27,7 +30,7 @@ const tickText = (value, { ticks }) =>
   (largest(ticks.map(Math.abs)) < 1e4 ? value.toLocaleString("en", { maximumSignificantDigits: 4 }) : compact.format(value))
     .replace("-", "−");
 
-function xAxis(x, top, bottom, title) {
+export function xAxis(x, top, bottom, title) {
   return [
     x.ticks.map((tick) => [
       svg("path", { d: `M${x(tick)} ${top}V${bottom}`, class: tick ? "grid" : "zero" }),
@@ -37,7 +40,7 @@ function xAxis(x, top, bottom, title) {
   ];
 }
 
-function yAxis(y, left, right, title) {
+export function yAxis(y, left, right, title) {
   return [
     y.ticks.map((tick) => [
       svg("path", { d: `M${left} ${y(tick)}H${right}`, class: tick ? "grid" : "zero" }),
@@ -47,7 +50,7 @@ function yAxis(y, left, right, title) {
   ];
 }
 
-const MARKERS = {
+export const MARKERS = {
   diamond: (x, y) => `M${x} ${y - 5}l5 5-5 5-5-5z`,
   dot: (x, y) => `M${x - 2} ${y}a2 2 0 1 0 4 0a2 2 0 1 0-4 0`,
   // It points down, where the true value lies.
@@ -55,15 +58,15 @@ const MARKERS = {
   ring: (x, y) => `M${x - 8} ${y}a8 8 0 1 0 16 0a8 8 0 1 0-16 0`,
 };
 
-const marker = (shape, style, x = 0, y = 0, title = null) =>
+export const marker = (shape, style, x = 0, y = 0, title = null) =>
   svg("path", { d: MARKERS[shape](x, y), class: style }, title && svg("title", {}, title));
 
-const chart = (width, height, label, ...children) =>
+export const chart = (width, height, label, ...children) =>
   svg("svg", { width, height, viewBox: `0 0 ${width} ${height}`, class: "chart", role: "img", "aria-label": label }, children);
 
-const legend = (entries) => html("div", { class: "legend" }, legendEntries(entries.filter(Boolean)));
+export const legend = (entries) => html("div", { class: "legend" }, legendEntries(entries.filter(Boolean)));
 
-function shortenedTo(text, room) {
+export function shortenedTo(text, room) {
   let kept = [...text];
   while (kept.length > 1 && textWidth(kept.join(""), "12px") > room) kept = [...kept.slice(0, -2), "…"];
   return kept.join("");

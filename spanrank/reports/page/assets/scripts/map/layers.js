@@ -1,0 +1,73 @@
+// The map's views of the candidates. A layer has lines, the nodes to stress, a title and a legend.
+
+import { chooseCandidate, chosen, chosenDesign } from "../choice.js";
+import { largest, signed } from "../numbers.js";
+import { planSteps, study } from "../study.js";
+import { linkChange } from "../traffic.js";
+import { amount, spanName, withUnit } from "../wording.js";
+import { endsOf, existingLines, newLine, widthFor } from "./lines.js";
+
+const MAP_LEADERS = 5;
+
+export function leaderLayer() {
+  const { rows, name } = chosen.objective;
+  const leaders = rows.slice(0, MAP_LEADERS).filter((row) => row.rank);
+  const tagged = (row) => ({ tag: row.rank && `#${row.rank}`, needed: true });
+  const others = leaders.filter((row) => row !== chosen.candidate).map((row) => ({
+    span: row,
+    style: "leader",
+    width: 1.5,
+    title: `Rank ${row.rank}: ${spanName(row)} saves ${withUnit(amount(row.saving))}`,
+    choose: () => chooseCandidate(row),
+    ...tagged(row),
+  }));
+  return {
+    title: leaders.length ? `The leading candidates by ${name}` : `No candidate has a rank by ${name}`,
+    lines: [...existingLines(), ...others, { ...newLine(), ...tagged(chosen.candidate) }],
+    ends: endsOf([chosen.candidate, ...leaders]),
+    legend: { new: `Chosen: ${spanName(chosen.candidate)}`, leader: "Candidate, with its #rank" },
+  };
+}
+
+export function changeLayer(kinds) {
+  const changes = study.spans.map((_, position) => linkChange(position, kinds));
+  const most = largest(changes.map(Math.abs), 1);
+  const lines = existingLines().map((line, position) => {
+    const change = changes[position];
+    const title = `${spanName(line.span)}: ${["working", "spare"].map((kind) => `${kind} ${signed(linkChange(position, [kind]))}`).join(", ")}`;
+    // Small changes keep their colour, but a figure on each would hide the large ones.
+    const tag = Math.abs(change) >= most / 8 && signed(change);
+    return change ? { ...line, title, tag, style: change < 0 ? "fall" : "rise", width: widthFor(change, most) } : line;
+  });
+  return {
+    title: `Change in ${kinds.join(" and ")} links with ${spanName(chosen.candidate)}`,
+    lines: [...lines, { ...newLine(), tag: signed(linkChange(study.spans.length, kinds)), needed: true }],
+    ends: endsOf([chosen.candidate]),
+    legend: { new: "New span", fall: "Fewer links (−)", rise: "More links (+)", existing: "No change" },
+  };
+}
+
+export function shortenedLayer() {
+  const demands = chosenDesign().shortened.map((demand) => ({
+    span: { a: study.nodes.indexOf(demand.a), b: study.nodes.indexOf(demand.b) },
+    gain: demand.amount * (demand.before - demand.after),
+  }));
+  const most = largest(demands.map(({ gain }) => gain));
+  const arcs = demands.map(({ span, gain }) => ({ span, style: "demand", bow: 0.18, width: widthFor(gain, most) / 1.5 }));
+  return {
+    title: `The demands that ${spanName(chosen.candidate)} shortens most`,
+    lines: [...existingLines(), ...arcs, newLine()],
+    ends: endsOf([chosen.candidate, ...demands.map(({ span }) => span)]),
+    legend: { new: "New span", demand: "A demand's two ends; wider gains more" },
+  };
+}
+
+export function planLayer() {
+  const steps = planSteps.map((span) => ({ span, style: "new", width: 4, tag: `Step ${span.step}`, needed: true }));
+  return {
+    title: `The build plan by ${study.plan.objective}`,
+    lines: [...existingLines(), ...steps],
+    ends: endsOf(planSteps),
+    legend: { new: "Span to build" },
+  };
+}

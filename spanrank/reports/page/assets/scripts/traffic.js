@@ -1,0 +1,37 @@
+// What the designs say about links and loads. A load is traffic in links' worth, however full a link may be.
+
+import { chosen, chosenDesign } from "./choice.js";
+import { detailOf, study } from "./study.js";
+
+// Needs are saved to three decimals.
+const LEAST_CHANGE = 0.002;
+
+export const designFor = (today) => (today ? chosen.objective.base : chosenDesign());
+export const failureIn = (today) => detailOf(designFor(today))?.failures.get(chosen.failure);
+export const demandIn = (today) => detailOf(designFor(today))?.demands.get(chosen.demand);
+
+// `kinds` holds "working", "spare" or both.
+export function linkChange(position, kinds) {
+  const links = (design) => kinds.reduce((sum, kind) => sum + (design[kind][position] ?? 0), 0);
+  return links(chosenDesign()) - links(chosen.objective.base);
+}
+
+// The spans that stay up and whose load the failure changes.
+export function changedLoads(design, failure) {
+  const needs = new Map(failure.changed.map((position, at) => [position, failure.links[at]]));
+  return design.normal
+    .map((normal, position) => {
+      const [before, during] = [normal * study.utilisation.normal, (needs.get(position) ?? normal) * study.utilisation.failure];
+      return { position, before, during, change: during - before, links: design.working[position] + design.spare[position] };
+    })
+    .filter(({ position, change }) => Math.abs(change) > LEAST_CHANGE && !failure.down.includes(position));
+}
+
+// The routes that take the traffic over: those saved with the failure, or else the second route of each demand that
+// loses its first.
+export function routesTaken(design, failure) {
+  if (failure.routes.length) return failure.routes;
+  const isHit = (route) => route.spans.some((position) => failure.down.includes(position));
+  return [...detailOf(design).demands.values()]
+    .flatMap(([first, second]) => (second && isHit(first) && !isHit(second) ? [second] : []));
+}

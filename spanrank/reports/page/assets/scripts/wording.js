@@ -1,0 +1,60 @@
+// How names and figures are worded.
+
+import { chosen, spanAt } from "./choice.js";
+import { largest, number, roundedDown, roundedUp } from "./numbers.js";
+import { pairKey, parallels, study } from "./study.js";
+
+export const LENGTH = study.geographic ? "Length, km" : "Length";
+export const lengthDecimals = largest(study.spans.map((span) => span.length)) < 10 ? 3 : 1;
+export const lengthText = (length) => number(length, lengthDecimals);
+export const lengthWithUnit = (length) => lengthText(length) + (study.geographic ? " km" : "");
+export const amount = (value) => number(value, chosen.objective.shownDecimals);
+
+// Money has no unit: it is in the currency of the prices.
+export const withUnit = (text) => `${text} ${chosen.objective.unit}`.trim().replace(/^1 links$/, "1 link");
+
+export function byObjective() {
+  const { name, unit } = chosen.objective;
+  return `by ${name}${unit && unit !== name ? `, in ${unit}` : ""}`;
+}
+
+// From the saving itself: rounding the CSV's rounded percentage again could disagree with the answer.
+export function percentText({ saving }) {
+  const { total } = chosen.objective.today;
+  return saving == null || !total ? "" : number((100 * saving) / total, 2);
+}
+
+export function rangeText({ saving_at_least: least, saving_at_most: most }) {
+  if (most == null) return "";
+  const decimals = chosen.objective.shownDecimals;
+  const high = amount(roundedUp(most, decimals));
+  if (least == null) return `at most ${high}`;
+  const low = amount(roundedDown(least, decimals));
+  return low === high ? high : `${low} to ${high}`;
+}
+
+// What tells a span from a parallel one.
+const spanMark = (span) => span.nth != null && parallels.get(pairKey(span)) > 1 ? `(${span.id || span.nth + 1})` : "";
+export const spanName = (span) => `${study.nodes[span.a]} – ${study.nodes[span.b]} ${spanMark(span)}`.trimEnd();
+export const spanLabel = (position) => spanName(spanAt(position)) + (position < study.spans.length ? "" : " (new)");
+export const demandName = ({ a, b }) => `${study.nodes[a]} ${study.directed ? "→" : "–"} ${study.nodes[b]}`;
+export const whenText = (today) => (today ? "Today" : `With ${spanName(chosen.candidate)}`);
+
+// A cut's key lists its spans. Any other failure's key is its name.
+export const failureName = (key) => (/^[\d+]+$/.test(key) ? `cut of ${key.split("+").map(Number).map(spanLabel).join(" and ")}` : key);
+
+export function routeText({ a, spans }) {
+  let node = a;
+  const steps = spans.map((position) => {
+    const span = spanAt(position);
+    node = span.a === node ? span.b : span.a;
+    return ` →${position === study.spans.length ? "(new)" : spanMark(span)} ${study.nodes[node]}`;
+  });
+  return study.nodes[a] + steps.join("");
+}
+
+// What sets the size of a span. One without links, or that the design lacks, has nothing to explain.
+export function sizingText(design, position) {
+  if (!(design.working[position] + design.spare[position])) return "";
+  return design.sized_by[position] == null ? "normal running" : failureName(design.sized_by[position]);
+}
