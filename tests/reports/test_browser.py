@@ -174,7 +174,7 @@ def test_choosing_a_span_shows_its_restoration_routes(page, folder):
     used = {position for route in span["restoration"] for position in route["spans"]}
     assert (page.locator("#map path.route").count(), page.locator("#map path.cut").count()) == (len(used), 1)
     page.select_option("#span-choice", "10")
-    assert "no design restores it" in page.inner_text("#routes-today")
+    assert "no design restores it" in page.inner_text("#failure-today")
 
 
 @pytest.mark.parametrize("objective", ["links", "distance", "cost"])

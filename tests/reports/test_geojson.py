@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spanrank.reports.handouts.geojson import line
+from spanrank.reports.handouts.geojson import geometry
 from tests.reports.handout_studies import NOTE, PLACES, SPANS, csv_rows, json_in, results_of
 
 places = st.tuples(st.integers(-720, 1440).map(lambda quarters: quarters / 4), st.integers(-90, 90))
@@ -25,19 +25,27 @@ def of_kind(folder, kind):
 
 
 def test_a_line_across_the_180th_meridian_is_cut_where_it_crosses():
-    assert line([170, 40], [-150, 48]) == {
+    assert geometry([[170, 40], [-150, 48]]) == {
         "type": "MultiLineString",
         "coordinates": [[[170, 40], [180, 42]], [[-180, 42], [-150, 48]]],
     }
 
 
 def test_a_line_that_ends_on_the_meridian_is_not_cut():
-    assert line([180, 0], [-170, 5]) == {"type": "LineString", "coordinates": [[-180, 0], [-170, 5]]}
+    assert geometry([[180, 0], [-170, 5]]) == {"type": "LineString", "coordinates": [[-180, 0], [-170, 5]]}
+
+
+def test_a_course_is_cut_each_time_it_crosses():
+    assert geometry([[178, 0], [179, 1], [-179, 3], [180, 4], [-178, 5], [178, 7]])["coordinates"] == [
+        [[178, 0], [179, 1], [180, 2]],
+        [[-180, 2], [-179, 3], [-180, 4], [-178, 5], [-180, 6]],
+        [[180, 6], [178, 7]],
+    ]
 
 
 @given(places, places)
 def test_every_line_takes_the_short_way_within_the_range_of_longitudes(start, stop):
-    parts = parts_of(line(start, stop))
+    parts = parts_of(geometry([start, stop]))
     assert all(abs(lon) <= 180 for part in parts for lon, _ in part)
     drawn = sum(abs(one[0] - other[0]) for part in parts for one, other in pairwise(part))
     assert drawn == min((start[0] - stop[0]) % 360, (stop[0] - start[0]) % 360)

@@ -1,59 +1,88 @@
-"""ranking.geojson: the existing spans and the ranked candidates, as RFC 7946 lines."""
+"""ranking.geojson: the existing spans, their shared ducts and the ranked candidates, as RFC 7946 lines."""
 
 import json
 import math
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from spanrank.reports.store.stored import StoredResults
 
 PER_OBJECTIVE = ("rank", "total", "saving", "saving_pct", "saving_at_least", "saving_at_most", "status")
-ONCE = ("build_cost", "break_even")
+ONCE = ("build_cost", "break_even", "outage_cost")
 # About 10 cm, as section 11.2 of the RFC suggests.
 DEGREE_DECIMALS = 6
 
+Course = Sequence[Any]  # [lon, lat] places
+
 
 def write_geojson(path: Path, results: StoredResults) -> None:
-    places = dict(zip(results.network["nodes"], results.network["coordinates"], strict=True))
+    """Write the layer to `path`."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode
     note = results.run["config"]["note"]
     with path.open("w", encoding="utf-8", newline="\n") as file:
         description = f'"description":{encode(note)},' if note else ""
         file.write(f'{{"type":"FeatureCollection",{description}"features":[')
-        for number, properties in enumerate((*_existing(results), *_candidates(results))):
-            geometry = line(places[properties["a"]], places[properties["b"]])
-            feature = {"type": "Feature", "geometry": geometry, "properties": properties}
+        for number, (properties, courses) in enumerate(_features(results)):
+            feature = {"type": "Feature", "geometry": geometry(*courses), "properties": properties}
             file.write(("," if number else "") + "\n" + encode(feature))
         file.write("\n]}\n")
 
 
-def line(start: Sequence[float] | None, stop: Sequence[float] | None) -> dict[str, Any] | None:
-    """The short way between two [lon, lat] places, cut in two where it crosses the 180th meridian."""
-    if start is None or stop is None:
+def geometry(*courses: Course) -> dict[str, Any] | None:
+    """Lines through [lon, lat] places, each step the short way. None if a place is unknown."""
+    if not all(map(all, courses)):
         return None
-    (lon1, lat1), (lon2, lat2) = (
-        (round(math.remainder(lon, 360), DEGREE_DECIMALS), round(lat, DEGREE_DECIMALS)) for lon, lat in (start, stop)
+    parts = [part for course in courses for part in _parts(course)]
+    return (
+        {"type": "MultiLineString", "coordinates": parts}
+        if parts[1:]
+        else {"type": "LineString", "coordinates": parts[0]}
     )
-    # An end on the meridian itself goes on the side of the other end.
-    if abs(lon1) == 180:
-        lon1 = math.copysign(180, lon2)
-    if abs(lon2) == 180:
-        lon2 = math.copysign(180, lon1)
-    if abs(lon2 - lon1) <= 180:
-        return {"type": "LineString", "coordinates": [[lon1, lat1], [lon2, lat2]]}
-    edge = math.copysign(180, lon1)
-    crossing = round(lat1 + (lat2 - lat1) * (edge - lon1) / (lon2 + 2 * edge - lon1), DEGREE_DECIMALS)
-    parts = [[[lon1, lat1], [edge, crossing]], [[-edge, crossing], [lon2, lat2]]]
-    return {"type": "MultiLineString", "coordinates": parts}
+
+
+def _parts(course: Course) -> list[list[list[float]]]:
+    """`course`, cut wherever it crosses the 180th meridian."""
+    points = [[round(math.remainder(lon, 360), DEGREE_DECIMALS), round(lat, DEGREE_DECIMALS)] for lon, lat in course]
+    # A point on the meridian itself goes on the side of the one before it, or at the start of the first one off it.
+    side = next((lon for lon, _ in points if abs(lon) != 180), 180)
+    for point in points:
+        side = point[0] = math.copysign(180, side) if abs(point[0]) == 180 else point[0]
+    parts = [[points[0]]]
+    for (lon1, lat1), (lon2, lat2) in pairwise(points):
+        if abs(lon2 - lon1) > 180:
+            edge = math.copysign(180, lon1)
+            crossing = round(lat1 + (lat2 - lat1) * (edge - lon1) / (lon2 + 2 * edge - lon1), DEGREE_DECIMALS)
+            parts[-1].append([edge, crossing])
+            parts.append([[-edge, crossing]])
+        parts[-1].append([lon2, lat2])
+    return parts
+
+
+def _features(results: StoredResults) -> Iterator[tuple[dict[str, Any], list[Course]]]:
+    """Each feature's properties and courses."""
+    network = results.network
+    places = dict(zip(network["nodes"], network["coordinates"], strict=True))
+    for span in _existing(results):
+        course = span.pop("course", None)
+        yield span, [course or [places[span["a"]], places[span["b"]]]]
+    for risk in network["risks"]:
+        if risk["courses"]:
+            members = "; ".join("{a} – {b}".format_map(network["spans"][at]) for at in risk["spans"])
+            yield {"kind": "risk", "risk": risk["name"], "length": risk["length"], "spans": members}, risk["courses"]
+    surveyed = {(way["a"], way["b"]): way["course"] for way in network["candidate_courses"]}
+    for span in _candidates(results):
+        yield span, [surveyed.get((span["a"], span["b"])) or [places[span["a"]], places[span["b"]]]]
 
 
 def _existing(results: StoredResults) -> Iterator[dict[str, Any]]:
     bases = {name: ranking.base for name, ranking in results.rankings.items() if ranking.base}
     for at, (span, bridge) in enumerate(zip(results.network["spans"], results.bridges, strict=True)):
-        properties = {"kind": "existing", **span}
+        properties = {"kind": "existing", **span} | ({"risks": "; ".join(span["risks"])} if "risks" in span else {})
         for name, base in bases.items():
-            properties |= {"working": base.spans[at]["working"], f"spare_{name}": base.spans[at]["spare"]}
+            working, spare, sized_by = (base.spans[at][key] for key in ("working", "spare", "sized_by"))
+            properties |= {"working": working, f"spare_{name}": spare, f"sized_by_{name}": sized_by}
         yield properties | {"protected": not bridge}
 
 

@@ -32,6 +32,7 @@ class Sheets:
         self._text = book.add_format({"num_format": "@", "align": "left", "indent": 1})
 
     def add_table(self, name: str, table: StoredTable) -> None:
+        """A sheet with a frozen header and a filter."""
         sheet = self._book.add_worksheet(name)
         self._tables[len(self._book.worksheets())] = table
         for at, (column, cells) in enumerate(table.columns.items()):
@@ -78,6 +79,7 @@ class Sheets:
         _fit_to_paper(sheet)
 
     def save(self, path: Path) -> None:
+        """Write the workbook to `path`."""
         self._book.close()
         write_with_rows(path, self._file, self._tables)
 

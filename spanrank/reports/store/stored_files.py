@@ -55,6 +55,7 @@ def inside(folder: Path, name: str) -> Path:
 
 
 def read_json(path: Path) -> Any:
+    """A file's JSON, which may hold no NaN or infinity."""
     return json.loads(path.read_text("utf-8"), parse_constant=_number)
 
 

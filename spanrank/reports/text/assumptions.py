@@ -12,7 +12,8 @@ Entries = Iterator[tuple[str, str]]
 OBJECTIVES = {
     "links": "The number of working and spare links. Building counts as free.",
     "distance": "Each span's length times its working and spare links, summed. Building counts as free.",
-    "cost": "The price of every link beyond those installed, plus the cost of building the new span.",
+    "cost": "The price of every link beyond those installed, plus the cost of building the new span, and of outage "
+    "where that has a price.",
     "outage": "The demand that cuts cut off altogether, in demand-hours a year. It is the same under every scheme.",
 }
 FAILURES = {

@@ -50,5 +50,5 @@ export function chooseDemand(demand) {
 
 export const chooseRoute = (route, today) =>
   choose("view", { route: route === chosen.route ? null : route, view: "failure", today }, "map-panel");
-export const chooseView = (view, reveal) => choose("view", { view, route: null }, reveal);
+export const chooseView = (view, reveal) => choose("view", { view, route: null, today: view === "exposure" }, reveal);
 export const chooseToday = (today) => choose("view", { today, route: null });

@@ -15,7 +15,7 @@ export const extent = [0, 1].map((axis) => {
 export const camera = { zoom: 1, centre: extent.map((axis) => axis.middle), size: [1, 1], scale: 1, layer: null, led: false };
 
 export function aimCamera(layer, size) {
-  const fit = smallest(extent.map((axis, at) => (size[at] - 2 * MAP_MARGIN) / axis.size));
+  const fit = smallest(extent.map((axis, at) => Math.max(1, size[at] - 2 * MAP_MARGIN) / axis.size));
   Object.assign(camera, { layer, size, scale: (Number.isFinite(fit) ? fit : 1000) * camera.zoom });
 }
 

@@ -33,7 +33,8 @@ export function exposureLayer(today) {
   const most = largest([...cuts.values()].map((row) => row.outage));
   const lines = existingLines().map((line) => {
     const { a, b, id } = line.span;
-    const outage = cuts.get(`${study.nodes[a]} – ${study.nodes[b]}${id ? ` (${id})` : ""}`)?.[`outage${suffix}`];
+    const name = `${study.nodes[a]} – ${study.nodes[b]}`;
+    const outage = (cuts.get(`${name} (${id})`) ?? cuts.get(name))?.[`outage${suffix}`];
     return outage ? { ...line, style: "exposed", width: widthFor(outage, most) } : line;
   });
   const shades = [0, ...steps].map((from, shade) => [

@@ -1,6 +1,6 @@
 // Names and figures on the map.
 
-import { svg, textWidth } from "../dom.js";
+import { byId, svg, textWidth } from "../dom.js";
 import { study } from "../study.js";
 import { camera } from "./camera.js";
 
@@ -9,7 +9,8 @@ export function labels(points, curves, layer) {
   const [width, height] = camera.size;
   const visible = ([x, y]) => x > 0 && y > 0 && x < width && y < height;
   const zoomButtons = [width - 22, 48, 22, 48];
-  const taken = [zoomButtons, [80, height - 16, 80, 16]];  // and the scale bar
+  const [scaleBar, todaySwitch] = [[60, height - 16, 60, 16], [0, 0, byId("when").clientWidth + 6, 36]];
+  const taken = [zoomButtons, scaleBar, todaySwitch];
   const dots = points.filter(visible).map(([x, y]) => [x, y, 2.5, 2.5]);
   const overlaps = (boxes, [x, y], half, clear = 0) =>
     boxes.some(([bx, by, bw, bh]) => Math.abs(x - bx) < half + bw + clear && Math.abs(y - by) < 6 + bh + clear);

@@ -26,7 +26,7 @@ export function drawChoosers() {
   fill(byId("failure-choice"), none(), [...new Set(failures.map(([, failure]) => failure.kind))].map(group));
   fill(byId("demand-choice"), none(), options(demands.map(([key, [route]]) => [key, demandName(route)])));
   byId("demand-choice").parentNode.hidden = !demands.length;
-  byId("inspector").hidden = !designs.length;
+  byId("inspector").hidden = byId("click-help").hidden = !designs.length;
   byId("left-out").textContent = sides().map(leftOut).filter(Boolean).join(" ");
 }
 
@@ -104,9 +104,11 @@ function demandTable(today) {
 
 export function drawInspector() {
   for (const key of ["span", "failure", "demand"]) byId(`${key}-choice`).value = chosen[key] ?? "";
-  byId("inspector").classList.toggle("chosen", (chosen.span ?? chosen.failure ?? chosen.demand) != null);
+  const any = (chosen.span ?? chosen.failure ?? chosen.demand) != null;
+  byId("inspector").classList.toggle("chosen", any);
   const missing = chosen.failure != null && !sides().some(failureIn);
   keepingFocus(byId("inspected"), () => fill(byId("inspected"),
+    !any && remark("Choose a span to see the failure that sets its size, or a failure to see where the traffic goes."),
     chosen.span != null && spanTable(),
     missing && remark(`This page does not hold the ${failureName(chosen.failure)}.`),
     sides().map(failureTables),
