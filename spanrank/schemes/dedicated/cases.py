@@ -15,6 +15,7 @@ from spanrank.schemes.dedicated.costs import SHARED
 from spanrank.schemes.dedicated.pairs import KEY, appraise, copy_pair, precedes, split_flow
 from spanrank.schemes.dedicated.residual import FAR, Flow, least_flow
 from spanrank.schemes.dedicated.scratch import Scratch
+from spanrank.schemes.dedicated.ties import untie
 
 # The columns of a case. ITEM is the arc whose room falls to ROOM, or the group that is paid for if ROOM is PAY.
 PARENT, ITEM, ROOM, DIVIDED = range(4)
@@ -71,6 +72,12 @@ def least_pair(arcs: Arcs, flow: Flow, scratch: Scratch, room: Ints, source: int
         bound[0] += charges
         if not precedes(bound, best[KEY]) or offer(arcs, flow, scratch, source, target, tied, best):
             continue
+        if tied:
+            lot = bound[4]
+            if untie(arcs, flow, source, target, bound):
+                if not precedes(bound, best[KEY]) or offer(arcs, flow, scratch, source, target, np.bool_(False), best):
+                    continue
+                bound[4] = lot  # `resolve` counts from the flow of the least lot
         group, first, second = _side_by_side(arcs, flow, scratch.paid)
         if group >= 0 and made + 3 <= len(cases):
             cases[case, DIVIDED] = 1

@@ -38,6 +38,9 @@ def try_cycles(
     metric, length, lot = bound[0], bound[1], bound[4]
     # No pair gains unless the route over the candidate, with the shortest of all beside it, is short enough.
     longest, first = present[KEY, 0] - outward[target, 0], 0
+    # A cycle that gains more than it costs to share the candidate is worth running twice.
+    twice = present[KEY, 0] >= SHARED
+    reach = max(present[KEY, 0] - metric, -SHARED) if twice else present[KEY, 0] - metric
     while first < len(rows):
         hub, last = rows[first, A], first
         while last < len(rows) and rows[last, A] == hub:
@@ -47,7 +50,7 @@ def try_cycles(
             for at in range(first, last):
                 tail, head, cost = rows[at, A + way] + split, rows[at, B - way], rows[at, COSTS]
                 if outward[tail, 0] + cost + inward[head, 0] <= longest:
-                    limit = max(limit, present[KEY, 0] - metric - cost - potential[tail, 0] + potential[head, 0])
+                    limit = max(limit, reach - cost - potential[tail, 0] + potential[head, 0])
             if limit < 0:
                 continue
             search(arcs, flow, tree, hub if way else hub + split, np.int64(-1), 1 - way, limit)
@@ -57,6 +60,8 @@ def try_cycles(
                 if tree[far, PLACE] != SETTLED:
                     continue
                 bound[0] = metric + rows[at, COSTS] + potential[tail, 0] - potential[head, 0] + tree[far, 0]
+                if twice and bound[0] <= metric - SHARED:
+                    contest.doubt[at] = min(contest.doubt[at], 2 * bound[0] - metric + SHARED)
                 if bound[0] > (contest.pairs[at, KEY, 0] if contest.changed[at] else present[KEY, 0]):
                     continue
                 bound[1] = length + rows[at, COSTS + 1] + potential[tail, 1] - potential[head, 1] + tree[far, 1]

@@ -7,12 +7,12 @@ import numpy as np
 
 from spanrank.network.candidates import Candidate
 from spanrank.network.model import Floats, Ints
-from spanrank.schemes.dedicated.arcs import lay_out, plug, unplug
+from spanrank.schemes.dedicated.arcs import A, B, lay_out, plug, unplug
 from spanrank.schemes.dedicated.cases import DIVIDED, enter_case, least_pair
 from spanrank.schemes.dedicated.costs import SHARED, SpanCosts
 from spanrank.schemes.dedicated.cycles import Contest, move_loads, try_cycles
 from spanrank.schemes.dedicated.pairs import KEY, appraise
-from spanrank.schemes.dedicated.residual import FAR, Flow, least_flow, search
+from spanrank.schemes.dedicated.residual import FAR, PLACE, SETTLED, Flow, least_flow, search
 from spanrank.schemes.dedicated.scratch import empty_pairs, scratch_for
 from spanrank.schemes.rules import Context
 
@@ -98,11 +98,9 @@ class Sizer:
         search(arcs, self.still, contest.outward, source, -1, 0, FAR)
         search(arcs, self.still, contest.inward, target, -1, 1, FAR)
         contest.doubt.fill(FAR)
-        least = contest.present[KEY, 0]
-        # The cases serve where nothing is paid for, if each has a flow. Otherwise the undivided flow does.
-        if least >= SHARED or not all(self._try_case(case, source, target) for case in range(cases)):
-            scratch.cases[0, DIVIDED] = 0
-            self._try_case(0, source, target)
+        for case in range(cases):
+            if not scratch.cases[case, DIVIDED]:
+                self._try_case(case, source, target)
         for at in np.flatnonzero(contest.doubt < FAR).tolist():
             best = contest.pairs[at]
             if not contest.changed[at]:
@@ -113,17 +111,20 @@ class Sizer:
                     errors[self.order[at]] = self._gave_up(source, target)
                 unplug(arcs)
 
-    def _try_case(self, case: int, source: int, target: int) -> bool:
+    def _try_case(self, case: int, source: int, target: int) -> None:
         arcs, flow, scratch, contest = self.arcs, self.flow, self.scratch, self.contest
-        if scratch.cases[case, DIVIDED] or enter_case(flow, scratch, self.room, case):
-            return True
+        charges, least = enter_case(flow, scratch, self.room, case), contest.present[KEY, 0]
+        if charges > least:
+            return
         tied = least_flow(arcs, flow, scratch.tree, source, target, scratch.bound)
-        if scratch.bound[0] == FAR:
-            return False
-        if scratch.bound[0] + SHARED <= contest.present[KEY, 0]:  # both routes might gain by taking the candidate
+        if scratch.bound[0] == FAR:  # then only a candidate that leads out of the search's reach can make a pair
+            reached, ends = scratch.tree[:, PLACE] == SETTLED, contest.rows[:, [A, B]]
+            contest.doubt[(reached[ends + arcs.split] & ~reached[ends[:, ::-1]]).any(axis=1)] = 0
+            return
+        scratch.bound[0] += charges
+        if scratch.bound[0] + SHARED <= least:  # the routes might take the candidate in opposite directions
             np.minimum(contest.doubt, scratch.bound[0] + SHARED, out=contest.doubt)
         try_cycles(arcs, flow, scratch, contest, source, target, tied)
-        return True
 
     def _spans(self, route: int) -> Ints:
         row, split = self.contest.present[route], self.arcs.split
