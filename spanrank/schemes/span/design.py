@@ -13,14 +13,17 @@ NO_SPAN = -1
 
 
 class Design(NamedTuple):
+    """The spare links on each span, and a route table."""
+
     spare: Ints
     routes: Ints
 
     def restoration(self) -> list[dict[tuple[int, ...], int]]:
         """For each span, the links on each of its restoration routes, shortest first."""
         by_span: list[Counter[tuple[int, ...]]] = [Counter() for _ in self.spare]
-        for failed_span, links, *spans in self.routes.tolist():
-            by_span[failed_span][tuple(span for span in spans if span != NO_SPAN)] += links
+        hops = (self.routes[:, FIRST_HOP:] != NO_SPAN).sum(axis=1).tolist()
+        for row, count in zip(self.routes.tolist(), hops, strict=True):
+            by_span[row[FAILED_SPAN]][tuple(row[FIRST_HOP : FIRST_HOP + count])] += row[LINK_COUNT]
         return [dict(sorted(routes.items(), key=lambda item: len(item[0]))) for routes in by_span]
 
 
@@ -36,3 +39,11 @@ def route_table(routes: list[tuple[int, int, list[int]]]) -> Ints:
     width = max((len(spans) for _, _, spans in routes), default=1)
     rows = [[failed, links, *spans, *[NO_SPAN] * (width - len(spans))] for failed, links, spans in routes]
     return np.array(rows, np.int64).reshape(len(rows), FIRST_HOP + width)
+
+
+def spare_used(routes: Ints, spans: int) -> Ints:
+    """Links that each cut (row) puts on each span (column)."""
+    used = np.zeros((spans, spans), np.int64)
+    rows, hops = np.nonzero(routes[:, FIRST_HOP:] != NO_SPAN)
+    np.add.at(used, (routes[rows, FAILED_SPAN], routes[rows, FIRST_HOP + hops]), routes[rows, LINK_COUNT])
+    return used

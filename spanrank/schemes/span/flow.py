@@ -1,95 +1,67 @@
 """The most that one cut can restore within its hop limit, in fractions of a link. Lists no routes."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from spanrank.compiled import kernel
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.design import NO_SPAN
+from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts
+from spanrank.schemes.span.search import Search, lightest_route, search_space
 
 ZERO = 1e-9
+# In place of a column of the inverse: no route has crossed the span yet; or the column is still the identity's.
+UNTOUCHED, IDENTITY = -2, -1
 
 
-@kernel
-def search_space(cuts: Cuts, failed: int) -> tuple[Floats, Ints]:
-    """Scratch arrays for `lightest_route`, which runs too often to allocate its own."""
-    nodes = len(cuts.graph.first) - 1
-    labels = nodes * (cuts.limits[failed] + 1)
-    return np.empty(nodes + labels), np.empty((3, nodes + labels), np.int64)
+class Flow(NamedTuple):
+    """What `fractional_flow` reads, writes and works in.
 
-
-@kernel
-def lightest_route(
-    cuts: Cuts, failed: int, weights: Floats, below: float, space: tuple[Floats, Ints], route: Ints
-) -> float:
-    """Weight of the lightest allowed route round `failed`, or `below` if none is lighter.
-
-    Writes its spans to `route`, ended by NO_SPAN; of equally light routes, one with the fewest hops.
-    Bellman-Ford, one hop a round, from the nodes that the last round improved. Weights are not negative.
+    Basis position p holds the slack of span p at first; one more position takes the last, partial step.
     """
-    first, head, span = cuts.graph.first, cuts.graph.head, cuts.graph.span
-    weight, links = space
-    nodes, limit = len(first) - 1, cuts.limits[failed]
-    source, target = cuts.graph.ends[failed, 0], cuts.graph.ends[failed, 1]
-    # Entries below `nodes` hold each node's best weight and newest label; the labels follow them.
-    for node in range(nodes):
-        weight[node], links[0, node] = np.inf, 0
-    weight[source], weight[nodes], links[0, nodes] = 0.0, 0.0, source
-    start, count, best, best_hops = nodes, nodes + 1, 0, 0
-    for hops in range(1, limit + 1):
-        stop = count
-        for label in range(start, stop):
-            node, here = links[0, label], weight[label]
-            if here >= below:
-                continue
-            for arc in range(first[node], first[node + 1]):
-                other, there = head[arc], here + weights[span[arc]]
-                if there >= min(weight[other], below) or span[arc] == failed:
-                    continue
-                if hops + cuts.hops_to_go[failed, other] > limit:
-                    continue
-                if links[0, other] < stop:
-                    links[0, other] = count
-                    count += 1
-                new = links[0, other]
-                weight[other], weight[new] = there, there
-                links[0, new], links[1, new], links[2, new] = other, label, span[arc]
-                if other == target:
-                    below, best, best_hops = there, new, hops
-        start = stop
-        if start == count:
-            break
-    for hop in range(best_hops, len(route)):
-        route[hop] = NO_SPAN
-    for hop in range(best_hops - 1, -1, -1):
-        route[hop], best = links[2, best], links[1, best]
-    return below
+
+    search: Search
+    capacity: Floats
+    touched: Ints  # the positions in use, rising. Nothing else is kept up to date.
+    level: Floats  # in the end, the flow on each position's route
+    routes: Ints
+    direction: Floats
+    inverse: Floats  # only the columns that differ from the identity
+    index: Ints  # each span's column; each column's span; the positions that move
 
 
-@kernel
-def fractional_flow(cuts: Cuts, failed: int, need: float, capacity: Floats) -> tuple[float, Floats, Ints, Floats]:
-    """Send up to `need` round `failed`. Returns the amount sent, span weights, routes and their flows.
+def flow_space(cuts: Cuts) -> Flow:
+    """Room for the flow round any of the cuts."""
+    search, size = search_space(cuts), len(cuts.needs) + 1
+    return Flow(
+        search,
+        np.empty(size - 1),
+        np.empty(size, np.int64),
+        np.empty(size),
+        np.empty((size, len(search.route)), np.int64),
+        np.empty(size),
+        np.empty((size, size)),
+        np.empty((3, size), np.int64),
+    )
 
-    If less than `need` fits, the weights show why: every allowed route weighs about 1 or more, and the
+
+@loop
+def fractional_flow(cuts: Cuts, failed: int, need: float, flow: Flow) -> tuple[float, int]:
+    """Send up to `need` round `failed`. Returns the amount sent, and how many positions are touched.
+
+    If less than `need` fits, the search's weights show why: every allowed route weighs about 1 or more, and the
     capacities weigh what was sent. This is the primal simplex method with `lightest_route` pricing the
     columns. It takes microseconds, where a call to a solver library takes a millisecond; and nothing
     relies on its accuracy, since bounds re-weigh the routes and designs are verified.
     """
-    spans = len(capacity)
-    space = search_space(cuts, failed)
-    # Basis position p holds the slack of span p at first; the extra one takes the last, partial step.
-    level, is_route = np.zeros(spans + 1), np.zeros(spans + 1, np.bool_)
-    for span in range(spans):
-        level[span] = capacity[span]
-    routes = np.empty((spans + 1, cuts.limits[failed]), np.int64)
-    # Only the columns of the inverse that differ from the identity are stored.
-    inverse, column_of, stored = np.empty((spans, spans)), np.full(spans, -1, np.int64), 0
-    span_of, moved = np.empty((2, spans), np.int64)
-    weights, direction = np.zeros((2, spans))
+    search, capacity, touched, level, routes, direction, inverse, index = flow
+    weights, entering, column_of, span_of, moved = search.weights, search.route, index[0], index[1], index[2]
+    spans, count, stored, sent = len(capacity), 1, 0, 0.0
     # Closing the empty spans from the start saves pivots that send nothing, which stall dense networks.
     for span in range(spans):
-        weights[span] = capacity[span] < ZERO
-    entering, sent = routes[spans], 0.0
+        weights[span], column_of[span] = capacity[span] < ZERO, UNTOUCHED
+    touched[0], routes[spans, 0] = spans, NO_SPAN
     for _ in range(100 + 20 * spans):
         slack, gain = -1, ZERO
         for column in range(stored):
@@ -99,46 +71,57 @@ def fractional_flow(cuts: Cuts, failed: int, need: float, capacity: Floats) -> t
             elif weights[span] < ZERO and weights[span] > -ZERO:
                 weights[span] = 0.0
         if slack < 0:
-            gain = 1.0 - lightest_route(cuts, failed, weights, 1.0, space, entering)
+            gain = 1.0 - lightest_route(cuts, failed, 1.0, search)
             if gain <= ZERO:
                 break
         else:
-            entering[:] = NO_SPAN
             entering[0] = slack
-        direction[:] = 0.0
-        for span in entering:
+        for place in range(count):
+            direction[touched[place]] = 0.0
+        for hop in range(len(entering) if slack < 0 else 1):
+            span = entering[hop]
             if span == NO_SPAN:
                 break
-            if column_of[span] < 0:
+            column = column_of[span]
+            if column == UNTOUCHED:
+                place, count = count, count + 1
+                while place and touched[place - 1] > span:
+                    touched[place], place = touched[place - 1], place - 1
+                touched[place], column_of[span], routes[span, 0] = span, IDENTITY, NO_SPAN
+                level[span], direction[span] = capacity[span], 1.0
+                for column in range(stored):
+                    inverse[column, span] = 0.0
+            elif column == IDENTITY:
                 direction[span] += 1.0
             else:
-                column = column_of[span]
-                for position in range(spans):
-                    direction[position] += inverse[column, position]
+                for place in range(count - 1):
+                    direction[touched[place]] += inverse[column, touched[place]]
         leaving, step, moves = -1, np.inf, 0
-        for position in range(spans):
+        for place in range(count - 1):
+            position = touched[place]
             rate = direction[position]
             if abs(rate) > ZERO:
                 moved[moves] = position
                 moves += 1
-                if rate > 100 * ZERO and max(level[position], 0.0) < step * rate:
-                    leaving, step = position, max(level[position], 0.0) / rate
-        enough = sent + step * gain >= need - ZERO
-        if enough:
-            step = min(step, (need - sent) / gain)
+                left = level[position] if level[position] > 0 else 0.0
+                if rate > 100 * ZERO and left < step * rate:
+                    leaving, step = position, left / rate
+        if sent + step * gain >= need - ZERO:
+            leaving = spans
+            if (need - sent) / gain < step:
+                step = (need - sent) / gain
         sent += step * gain
         for move in range(moves):
             level[moved[move]] -= step * direction[moved[move]]
-        if enough:
-            level[spans], is_route[spans] = step, slack < 0
-            break
-        level[leaving], is_route[leaving] = step, slack < 0
-        for hop in range(len(entering)):
+        level[leaving], routes[leaving, 0] = step, NO_SPAN
+        for hop in range(len(entering) if slack < 0 else 0):
             routes[leaving, hop] = entering[hop]
+        if leaving == spans:
+            break
         if column_of[leaving] < 0:
             column_of[leaving], span_of[stored] = stored, leaving
-            inverse[stored] = 0.0
-            inverse[stored, leaving] = 1.0
+            for place in range(count):
+                inverse[stored, touched[place]] = touched[place] == leaving
             stored += 1
         for column in range(stored):
             if inverse[column, leaving]:
@@ -147,7 +130,7 @@ def fractional_flow(cuts: Cuts, failed: int, need: float, capacity: Floats) -> t
                     inverse[column, moved[move]] -= factor * direction[moved[move]]
                 inverse[column, leaving] = factor
                 weights[span_of[column]] += gain * factor
-    for position in range(spans + 1):
-        if not is_route[position] or level[position] < ZERO:
-            level[position] = 0.0
-    return sent, weights, routes, level
+    for place in range(count):
+        if routes[touched[place], 0] == NO_SPAN or level[touched[place]] < ZERO:
+            level[touched[place]] = 0.0
+    return sent, count

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
-from spanrank.network.graph import Graph, hops_from
+from spanrank.schemes.span.loops import loop
+from spanrank.network.graph import UNREACHED, Graph
 from spanrank.network.model import Ints
 
 
@@ -22,12 +22,15 @@ class Cuts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
+    """A network's working links, and how far round each cut may go."""
+
     graph: Graph
     working: Ints
     limits: Ints  # the hop limit of each span's restoration; 0 exempts the span
 
     @property
     def span_count(self) -> int:
+        """How many spans there are."""
         return len(self.working)
 
     @cached_property
@@ -37,13 +40,25 @@ class Problem:
 
     @cached_property
     def cuts(self) -> Cuts:
-        return Cuts(self.graph, self.needs, self.limits, _hops_to_go(self.graph))
+        """This problem as the kernels take it."""
+        hops_to_go = np.full((self.span_count, self.graph.node_count), UNREACHED)
+        _count_hops(self.graph, hops_to_go, np.empty(self.graph.node_count + 1, np.int64))
+        return Cuts(self.graph, self.needs, self.limits, hops_to_go)
 
 
-@kernel
-def _hops_to_go(graph: Graph) -> Ints:
-    table = np.empty((len(graph.ends), len(graph.first) - 1), np.int64)
-    for span in range(len(table)):
-        for node, hops in enumerate(hops_from(graph, graph.ends[span, 1], span)):
-            table[span, node] = hops
-    return table
+@loop
+def _count_hops(graph: Graph, table: Ints, queue: Ints) -> None:
+    """Breadth first from each span's far end. It has no test to mispredict: a known node is queued and overwritten."""
+    at = np.uint64
+    for failed in range(len(table)):
+        hops, taken, queued = table[failed], 0, 1
+        queue[0], hops[graph.ends[failed, 1]] = graph.ends[failed, 1], 0
+        while taken < queued:
+            node = queue[at(taken)]
+            taken, further = taken + 1, hops[at(node)] + 1
+            for arc in range(graph.first[at(node)], graph.first[at(node + 1)]):
+                other = graph.head[at(arc)]
+                is_new = (hops[at(other)] == UNREACHED) & (graph.span[at(arc)] != failed)
+                hops[at(other)] -= is_new * (UNREACHED - further)
+                queue[at(queued)] = other
+                queued += is_new

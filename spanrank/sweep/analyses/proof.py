@@ -17,7 +17,7 @@ from spanrank.sweep.execution.runner import Runner
 # Waves have fixed sizes, so that the result does not depend on the number of workers. The first are
 # small, to find good designs early; the later ones are large enough to keep a cluster busy.
 WAVE_GROWTH, LARGEST_WAVE = 1.5, 4096
-CLOSING_WAVE = 64
+FIRST_CLOSING_WAVE, LARGEST_CLOSING_WAVE = 4, 64
 # Cutoffs are rounded up to powers of this, so that saved work still fits when the leaders change a little.
 CUTOFF_STEP = 1.0005
 
@@ -36,7 +36,10 @@ def closing_step(objective: Objective, rules: ProofRules) -> Step:
 
 
 def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, also_close: list[int]) -> bool:
-    """Raise bounds and improve designs until no candidate can upset the top. True if time ran out first."""
+    """Raise bounds and improve designs until no candidate can upset the top. True if time ran out first.
+
+    The first place comes first, so that a run that is cut short is likely to have that answer.
+    """
     bound, close = Step(BOUND, scores.objective, keep_design=True), closing_step(scores.objective, rules)
     # Nothing more can be learnt from the relaxation once it has given a design, nor after `close`.
     relaxed, closed = np.zeros((2, len(scores.total)), np.bool_)
@@ -48,13 +51,18 @@ def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, als
     runner.progress.stage(f"Proving the top {rules.top} by {scores.objective.name}", None)
     # These go out with the first wave, so that no worker waits for them.
     always = [scores.task(at, close) for at in (BASE, *also_close)]
-    wave = float(scheme.first_wave)
+    waves = {bound: float(scheme.first_wave), close: float(FIRST_CLOSING_WAVE)}
     while True:
         standing = scores.standing()
         blockers, cutoff = _blockers(standing, scores, rules)
         step, waiting = bound, blockers[~relaxed[blockers] & (tried[bound][blockers] < cutoff)]
-        if not len(waiting):
-            step, waiting = close, blockers[~closed[blockers] & (tried[close][blockers] < cutoff)]
+        for open_places, enough in (_blockers(standing, scores, rules._replace(top=1)), (blockers, cutoff)):
+            if np.isin(open_places, waiting).any():
+                break
+            unclosed = open_places[~closed[open_places] & (tried[close][open_places] < enough)]
+            if len(unclosed):
+                step, waiting, cutoff = close, unclosed, enough
+                break
         if not always and not len(waiting):
             return stopped
         if time.monotonic() >= deadline:
@@ -62,7 +70,7 @@ def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, als
                 return True
             if standing.ranked:  # else the first wave runs all the same, so that there is a ranking
                 waiting = waiting[:0]
-        chosen = waiting[: int(wave) if step is bound else CLOSING_WAVE].tolist()
+        chosen = waiting[: int(waves[step])].tolist()
         taken = {task.position for task in always}
         tasks = [
             scores.task(at, step, cutoff=_rounded_up(cutoff - scores.fixed[at])) for at in chosen if at not in taken
@@ -73,7 +81,8 @@ def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, als
             relaxed[task.position] |= result.total is not None
             closed[task.position] |= done == close and (result.bound or 0) < task.cutoff
             tried[done][task.position] = cutoff
-        always, wave = [], min(wave * WAVE_GROWTH, LARGEST_WAVE)
+        always = []
+        waves[step] = min(waves[step] * WAVE_GROWTH, LARGEST_WAVE if step is bound else LARGEST_CLOSING_WAVE)
 
 
 def _blockers(standing: Standing, scores: Scores, rules: ProofRules) -> tuple[Ints, float]:

@@ -6,9 +6,8 @@ import numpy as np
 
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.audit.restorability import max_flow_counts, shortest_path_counts, whole_link_counts
-from spanrank.schemes.span.design import FIRST_HOP, LINK_COUNT, NO_SPAN, Design
+from spanrank.schemes.span.design import FIRST_HOP, LINK_COUNT, NO_SPAN, Design, spare_used
 from spanrank.schemes.span.problem import Problem
-from spanrank.schemes.span.restoration import spare_used
 
 
 class Audit(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.schemes.span.loops import loop
 from spanrank.network.failures import Failure
 from spanrank.network.model import Ints
 from spanrank.schemes.replay import Aftermath, DesignError, Replay
@@ -26,7 +26,7 @@ def verify(problem: Problem, design: Design) -> Design:
     if (spare < 0).any():
         raise DesignError("the design has negative spare capacity")
     by_cut = routes[np.argsort(routes[:, FAILED_SPAN], kind="stable")]
-    span, fault = _first_fault(problem.graph.ends, problem.working, problem.limits, spare, by_cut)
+    span, fault = _first_fault(problem.graph.ends, problem.working, problem.limits, spare, by_cut, spare.copy())
     if fault >= 0:
         raise DesignError(f"when span {span} is cut, {_FAULTS[fault]}")
     return design
@@ -47,12 +47,12 @@ def replayed(problem: Problem, design: Design) -> Replay:
     return Replay(working, design.spare, working.astype(float), aftermaths, span_facts=tuple(span_facts))
 
 
-@kernel
-def _first_fault(ends: Ints, working: Ints, limits: Ints, spare: Ints, routes: Ints) -> tuple[int, int]:
-    used = np.empty(len(spare), np.int64)
+@loop
+def _first_fault(ends: Ints, working: Ints, limits: Ints, spare: Ints, routes: Ints, used: Ints) -> tuple[int, int]:
     row = 0
     for failed in range(len(spare)):
-        used[:] = 0
+        for span in range(len(used)):
+            used[span] = 0
         restored = 0
         while row < len(routes) and routes[row, FAILED_SPAN] == failed:
             links, node, hops = routes[row, LINK_COUNT], ends[failed, 0], 0

@@ -9,9 +9,9 @@ import pulp
 
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.pulp_solvers import solve
-from spanrank.schemes.span.design import Design, route_table
+from spanrank.schemes.span.design import Design, route_table, spare_used
 from spanrank.schemes.span.problem import Problem
-from spanrank.schemes.span.restoration import complete_design, spare_used
+from spanrank.schemes.span.restoration import complete_design
 from spanrank.schemes.span.routes import Routes
 
 

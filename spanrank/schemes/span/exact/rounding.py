@@ -15,12 +15,13 @@ def rounded_design(relaxation: Relaxation, spare: Floats | None = None) -> Desig
     """Round the spare up, route every cut and add what is short, then tighten."""
     problem, pricing = relaxation.problem, relaxation.pricing
     whole = np.ceil((relaxation.spare if spare is None else spare) - WHOLE).astype(np.int64)
-    return tighten(problem, pricing, complete_design(problem, pricing, whole), relaxation.rows)
+    design = complete_design(problem, pricing, whole, relaxation.known_routes())
+    return tighten(problem, pricing, design, relaxation.rows)
 
 
 def dived_design(relaxation: Relaxation, share: float) -> Design:
     """Round up the `share` of fractional spans nearest to whole, solve again so others can fall, and repeat."""
-    least = relaxation.free.astype(float)
+    least, basis = relaxation.least, relaxation.basis.copy()
     for _ in range(MOST_ROUNDS):
         whole = np.ceil(relaxation.spare - WHOLE)
         shortfall = whole - relaxation.spare
@@ -29,11 +30,10 @@ def dived_design(relaxation: Relaxation, share: float) -> Design:
             nearest = fractional[np.argsort(shortfall[fractional], kind="stable")]
             raised = nearest[: max(1, int(share * len(nearest)))]
             least[raised] = whole[raised]
-            relaxation.set_least_spare(least)
         elif not relaxation.add_rows(relaxation.violated_by(whole)):
             break
         relaxation.solve()
     design = rounded_design(relaxation)
-    relaxation.set_least_spare(relaxation.free.astype(float))
+    least[:], relaxation.basis = relaxation.free, basis
     relaxation.solve()
     return design

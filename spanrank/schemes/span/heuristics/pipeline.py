@@ -15,7 +15,7 @@ from spanrank.schemes.span.method_names import Method
 from spanrank.schemes.span.problem import Cuts, Problem
 from spanrank.schemes.span.restoration import complete_design
 from spanrank.schemes.span.routes import with_limits
-from spanrank.schemes.span.tightening import tighten_gradually
+from spanrank.schemes.span.heuristics.gradual import tighten_gradually
 from spanrank.schemes.steps import MethodSettings
 
 # The cheapest sequence is seldom the cheapest once tightened, so this many of a random order's are tried.
