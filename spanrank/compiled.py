@@ -14,9 +14,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# numba compiles a kernel once more for each constant that another kernel passes it. These make a constant a variable.
+as_int = cast(Callable[[int], int], np.int64)
+as_bool = cast(Callable[[bool], bool], np.bool_)
 
 
 def kernel(function: Function) -> Function:
@@ -33,6 +38,16 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(nogil=True)(function))
     finally:
         settings.CACHE_DIR = users_folder
+
+
+def loop(function: Function) -> Function:
+    """A kernel whose arrays all come from its caller. It counts no references, so it compiles and runs faster.
+
+    It can neither make nor return an array, and it divides by zero as NumPy does.
+    """
+    compiled: Any = kernel(function)
+    compiled.targetoptions.update(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+    return cast(Function, compiled)
 
 
 def on_first_compile(notify: Callable[[], None]) -> AbstractContextManager[Any]:

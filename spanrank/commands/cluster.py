@@ -151,7 +151,8 @@ def _memory(settings: Cluster) -> int:
     if memory < LEAST_MEMORY * settings.cores:
         raise ValueError(
             f"memory is {settings.memory} for the whole job, which leaves each of its cores less than the "
-            f"{LEAST_MEMORY // 10**6} MB that a worker needs. Give {settings.cores * USUAL_MEMORY // 10**9}GB, or remove it."
+            f"{LEAST_MEMORY // 10**6} MB that a worker needs. "
+            f"Give {settings.cores * USUAL_MEMORY // 10**9}GB, or remove it."
         )
     return int(memory)
 

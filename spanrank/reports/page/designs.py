@@ -35,7 +35,7 @@ def page_designs(results: StoredResults, positions: dict[str, int]) -> tuple[dic
     for place, name, design in sorted(listed, key=lambda entry: entry[0]):
         designs[name][place] = entry = _links(design) | {"detail": None}
         if room > 0 or place <= 0:
-            detail = _detail(design, positions, set(entry["sized_by"]), share, with_pairs)
+            detail = _detail(design, positions, set(design.column("sized_by")), share, with_pairs)
             room -= len(detail) * (detail not in details)
             if room >= 0 or place <= 0:
                 entry["detail"] = details.setdefault(detail, len(details))
@@ -75,7 +75,7 @@ def _detail(design: StoredDesign, positions: dict[str, int], sizing: set[str], r
             [positions[(ends or way)["a"]], positions[(ends or way)["b"]], way["links"], way["spans"]] for way in listed
         ]
 
-    failures = []
+    failures: list[list[Any]] = []
     for each in design.failures:
         # A single cut's restoration routes may stand with its span.
         cut = design.spans[each["down"][0]] if each["kind"] == "spans" else {}

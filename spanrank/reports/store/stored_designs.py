@@ -54,8 +54,8 @@ class DesignReader(NamedTuple):
                 or not math.isclose(total, for_links, abs_tol=0.016 + 1e-12 * row["total"])
             ):
                 raise ValueError("it does not agree with the ranking, so one of the two was changed")
-            parts = (document[key] for key in ("failures", "carried", "shortened"))
-            return StoredDesign(spans, *parts, working_total, total - working_total)
+            failures, carried, shortened = (document[key] for key in ("failures", "carried", "shortened"))
+            return StoredDesign(spans, failures, carried, shortened, working_total, total - working_total)
 
 
 def _priced_part(spans: list[dict[str, Any]]) -> Network:

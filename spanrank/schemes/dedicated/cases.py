@@ -6,7 +6,7 @@ loses its unit, or the other does, or the group is paid for. Each case is again 
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import as_bool, as_int, kernel
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import Arcs
@@ -75,13 +75,13 @@ def least_pair(arcs: Arcs, flow: Flow, scratch: Scratch, room: Ints, source: int
         if tied:
             lot = bound[4]
             if untie(arcs, flow, source, target, bound):
-                if not precedes(bound, best[KEY]) or offer(arcs, flow, scratch, source, target, np.bool_(False), best):
+                if not precedes(bound, best[KEY]) or offer(arcs, flow, scratch, source, target, as_bool(False), best):
                     continue
                 bound[4] = lot  # `resolve` counts from the flow of the least lot
         group, first, second = _side_by_side(arcs, flow, scratch.paid)
         if group >= 0 and made + 3 <= len(cases):
             cases[case, DIVIDED] = 1
-            for item, left in ((group, np.int64(PAY)), (first, flow.units[first] - 1), (second, np.int64(0))):
+            for item, left in ((group, as_int(PAY)), (first, flow.units[first] - 1), (second, as_int(0))):
                 if item >= 0:
                     cases[made, PARENT], cases[made, ITEM], cases[made, ROOM], cases[made, DIVIDED] = (
                         case,

@@ -6,7 +6,7 @@ A branch has two bounds: the routes' own costs, and the least flow plus what eac
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import Arcs
@@ -35,7 +35,7 @@ def resolve(arcs: Arcs, flow: Flow, scratch: Scratch, source: int, target: int, 
     none, ahead = np.zeros(count, np.int64), np.zeros((3, vertices, 3), np.int64)
     for turn in range(3):
         free = Flow(none, flow.room, flow.price, ahead[turn])
-        search(views[turn & 1], free, tree, target if turn < 2 else source, np.int64(-1), np.int64(turn < 2), FAR)
+        search(views[turn & 1], free, tree, target if turn < 2 else source, as_int(-1), as_int(turn < 2), FAR)
         for vertex in range(vertices):
             for part in range(3):
                 ahead[turn, vertex, part] = -tree[vertex, part] if tree[vertex, PLACE] == SETTLED else -LOST
@@ -80,7 +80,7 @@ def resolve(arcs: Arcs, flow: Flow, scratch: Scratch, source: int, target: int, 
         for kind in range(2):
             for route in range(2):
                 alone = Flow(none, rooms[route], flow.price, ahead[kind])
-                search(views[kind], alone, tree, source, target, np.int64(0), FAR)
+                search(views[kind], alone, tree, source, target, as_int(0), FAR)
                 if tree[target, PLACE] != SETTLED:
                     bounds[kind, 0] = FAR
                     break

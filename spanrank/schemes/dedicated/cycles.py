@@ -5,12 +5,11 @@ Two searches from a node therefore serve every candidate that starts there.
 
 from typing import NamedTuple
 
-import numpy as np
-
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import COSTS, A, Arcs, B, plug, unplug
 from spanrank.schemes.dedicated.cases import offer
+from spanrank.schemes.dedicated.costs import SHARED
 from spanrank.schemes.dedicated.pairs import KEY, copy_pair, precedes
 from spanrank.schemes.dedicated.residual import PLACE, SETTLED, Flow, push, search
 from spanrank.schemes.dedicated.scratch import Scratch
@@ -53,7 +52,7 @@ def try_cycles(
                     limit = max(limit, reach - cost - potential[tail, 0] + potential[head, 0])
             if limit < 0:
                 continue
-            search(arcs, flow, tree, hub if way else hub + split, np.int64(-1), 1 - way, limit)
+            search(arcs, flow, tree, hub if way else hub + split, as_int(-1), 1 - way, limit)
             for at in range(first, last):
                 tail, head = rows[at, A + way] + split, rows[at, B - way]
                 far = tail if way else head

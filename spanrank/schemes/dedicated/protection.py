@@ -36,7 +36,7 @@ class DedicatedProtection(ExactScheme):
     def size(self, candidates: Sequence[Candidate | None]) -> list[tuple[Ints, Ints]]:
         """Raises SearchLimit rather than give a pair that may not be least."""
         added = [candidate for candidate in candidates if candidate is not None]
-        sizes = []
+        sizes: list[tuple[Ints, Ints]] = []
         for start in range(0, max(len(added), 1), LARGEST_CHUNK):
             loads = Sizer(self.context, self.costs, added[start : start + LARGEST_CHUNK]).loads()
             if loads.errors:

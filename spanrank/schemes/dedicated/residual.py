@@ -2,13 +2,11 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import Arcs
 
-FAR = np.int64(2**63 - 1)
+FAR = as_int(2**63 - 1)
 # The columns of a search tree. The first three are the reduced metric, length and lot from its root.
 VIA, TIED, PLACE, HEAP, COLUMNS = 3, 4, 5, 6, 8
 UNSEEN, SETTLED = -1, -2
@@ -106,11 +104,11 @@ def least_flow(arcs: Arcs, flow: Flow, tree: Ints, source: int, target: int, bou
     flow.units.fill(0)
     potential.fill(0)
     for unit in range(2):
-        last = search(arcs, flow, tree, source, target, np.int64(0), FAR)
+        last = search(arcs, flow, tree, source, target, as_int(0), FAR)
         if tree[target, PLACE] != SETTLED:
             bound[0] = FAR
             return False
-        tied |= push(arcs.tip, flow.units, tree, target, np.int64(1))
+        tied |= push(arcs.tip, flow.units, tree, target, as_int(1))
         for vertex in range(len(tree)):
             reached = vertex if tree[vertex, PLACE] == SETTLED else last
             for part in range(3):

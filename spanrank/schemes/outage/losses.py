@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.schemes.outage.events import NO_EVENT, Events, Layout
 
@@ -39,7 +39,7 @@ def _add_losses(
     layout: Layout, sums: Floats, cuts: Ints, shares: Floats, joined: Flags, down: Floats, change: Floats
 ) -> Floats:
     nodes, lost = len(sums) - 1, np.zeros(len(cuts))
-    starts, nothing = np.empty(nodes + 1, np.int64), np.int64(NO_EVENT)  # typed, or _pieces would compile twice
+    starts, nothing = np.empty(nodes + 1, np.int64), as_int(NO_EVENT)
     for cut in range(len(cuts)):
         event, other = cuts[cut, 0], cuts[cut, 1]
         both = _pieces(layout, nodes, event, other)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.network.routing import TIE
@@ -53,7 +53,7 @@ def take_down(traffic: Traffic, down: Ints, damage: Damage) -> None:
             node = beyond[root, place]
             after[root, node], hit[root, node] = before[root, node], False
         # Follow the shortest routes outwards: over the cut arcs first, then from each node that is reached.
-        found, place, size = 0, -cuts, np.int64(0)
+        found, place, size = 0, -cuts, as_int(0)
         while place < found:
             node = cut_tail[place + cuts] if place < 0 else beyond[root, place]
             begin = cut_arc[place + cuts] if place < 0 else first[node]

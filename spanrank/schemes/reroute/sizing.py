@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.network.routing import TIE
 from spanrank.schemes.reroute.distances import Damage
@@ -59,7 +59,7 @@ def size_for_failure(
     roots, sources, normal, failed, slots = traffic.roots, traffic.sources, damage.normal, damage.failed, links.shape[1]
     exempt = np.empty(len(roots), np.bool_)
     moved, rerouted = np.empty(len(roots), np.int64), np.empty(len(roots), np.int64)
-    moved_count = rerouted_count = np.int64(0)
+    moved_count = rerouted_count = as_int(0)
     for flow in range(len(roots)):
         exempt[flow] = part[roots[flow]] != part[sources[flow]]
         if exempt[flow] or damage.hit[roots[flow], sources[flow]]:
@@ -82,7 +82,7 @@ def size_for_failure(
                 span = new if term in (BOTH, CANDIDATE) else NO_SPAN
                 spread(traffic, view, span, terms[term], counts[term], plus if term <= NEITHER else minus, room)
         if not _raise_links(plus, minus, links_per_load, links[at]):
-            carried = np.int64(0)
+            carried = as_int(0)
             for flow in range(len(roots)):
                 terms[BOTH, carried] = flow
                 carried += not exempt[flow]

@@ -43,7 +43,7 @@ def replay_design(failures: Failures, rules: Rules, working: Ints, spare: Ints) 
 def _compare(network: Network, links: Ints, needed: Floats, what: str) -> None:
     # A load on the very edge of the allowance for rounding may fall on either side, by the order of its terms.
     least, most = (np.ceil(needed * (1 - share * ROUNDING_ERROR)) for share in (1.1, 0.9))
-    for span in np.flatnonzero(~((least <= links) & (links <= most))):
+    for span in np.flatnonzero(~((least <= links) & (links <= most))).tolist():
         raise DesignError(f"{network.span_label(span)} has {links[span]} as its {what}, but needs {most[span]:.0f}")
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.compiled import loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.design import NO_SPAN
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts
 from spanrank.schemes.span.search import Search, lightest_route, search_space
 
@@ -28,7 +28,7 @@ class Flow(NamedTuple):
     routes: Ints
     direction: Floats
     inverse: Floats  # only the columns that differ from the identity
-    index: Ints  # each span's column; each column's span; the positions that move
+    lookup: Ints  # each span's column; each column's span; the positions that move
 
 
 def flow_space(cuts: Cuts) -> Flow:
@@ -55,8 +55,8 @@ def fractional_flow(cuts: Cuts, failed: int, need: float, flow: Flow) -> tuple[f
     columns. It takes microseconds, where a call to a solver library takes a millisecond; and nothing
     relies on its accuracy, since bounds re-weigh the routes and designs are verified.
     """
-    search, capacity, touched, level, routes, direction, inverse, index = flow
-    weights, entering, column_of, span_of, moved = search.weights, search.route, index[0], index[1], index[2]
+    search, capacity, touched, level, routes, direction, inverse, lookup = flow
+    weights, entering, column_of, span_of, moved = search.weights, search.route, lookup[0], lookup[1], lookup[2]
     spans, count, stored, sent = len(capacity), 1, 0, 0.0
     # Closing the empty spans from the start saves pivots that send nothing, which stall dense networks.
     for span in range(spans):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.schemes.span.loops import loop
+from spanrank.compiled import loop
 from spanrank.network.graph import UNREACHED, Graph
 from spanrank.network.model import Ints
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from spanrank.compiled import as_bool, loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.design import FAILED_SPAN, FIRST_HOP, LINK_COUNT, NO_SPAN, Design
 from spanrank.schemes.span.flow import Flow, flow_space, fractional_flow
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts, Problem
 from spanrank.schemes.span.search import Search, lightest_route
 
@@ -47,7 +47,17 @@ def filled_table(cuts: Cuts, fill: Callable[[Ints], int], rows: int) -> Ints:
 
 
 @loop
-def _route_all(cuts: Cuts, sequence: Ints, price: Floats, known: Ints, first: Ints, spare: Ints, peak: Ints, table: Ints, flow: Flow) -> int:
+def _route_all(
+    cuts: Cuts,
+    sequence: Ints,
+    price: Floats,
+    known: Ints,
+    first: Ints,
+    spare: Ints,
+    peak: Ints,
+    table: Ints,
+    flow: Flow,
+) -> int:
     unused, search, spans, row = flow.capacity, flow.search, len(spare), 0
     for span in range(spans):
         peak[span] = 0
@@ -55,7 +65,7 @@ def _route_all(cuts: Cuts, sequence: Ints, price: Floats, known: Ints, first: In
         if row + 3 * spans + 4 > len(table):
             return NO_ROOM
         first_row, earlier = row, known[first[failed] : first[failed + 1]]
-        rows, short = restore(cuts, failed, spare, earlier, table[row:], np.bool_(False), flow)
+        rows, short = restore(cuts, failed, spare, earlier, table[row:], as_bool(False), flow)
         row += rows
         while short:
             for span in range(spans):
@@ -83,7 +93,9 @@ def _route_all(cuts: Cuts, sequence: Ints, price: Floats, known: Ints, first: In
 
 
 @loop
-def restore(cuts: Cuts, failed: int, spare: Ints, known: Ints, table: Ints, all_or_none: bool, flow: Flow) -> tuple[int, int]:
+def restore(
+    cuts: Cuts, failed: int, spare: Ints, known: Ints, table: Ints, all_or_none: bool, flow: Flow
+) -> tuple[int, int]:
     """Restore one cut over `spare`, into `table`. Returns the rows, and the links still short.
 
     The unused spare is left in `flow.capacity`. Unless the `known` routes nearly do, it takes the whole part of a

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.compiled import loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.design import NO_SPAN
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts
 
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.compiled import as_bool, as_int, loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.design import FAILED_SPAN, FIRST_HOP, LINK_COUNT, NO_SPAN, Design
 from spanrank.schemes.span.exact.rows import NO_ROWS, SHORTFALL, Rows
 from spanrank.schemes.span.flow import Flow, flow_space
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts, Problem
 from spanrank.schemes.span.restoration import NO_ROOM, filled_table, restore
 
@@ -59,7 +59,15 @@ def tighten(problem: Problem, pricing: Pricing, design: Design, rows: Rows = NO_
 
 @loop
 def _tighten(
-    cuts: Cuts, sequence: Ints, free: Ints, spare: Ints, ledger: Ledger, known: Rows, slack: Floats, chains: Ints, flow: Flow
+    cuts: Cuts,
+    sequence: Ints,
+    free: Ints,
+    spare: Ints,
+    ledger: Ledger,
+    known: Rows,
+    slack: Floats,
+    chains: Ints,
+    flow: Flow,
 ) -> bool:
     # The rows' entries are chained by span. Each chain's head follows the entries.
     following, row_of, heads, used = chains[0], chains[1], len(known.spans), ledger.used
@@ -82,7 +90,7 @@ def _tighten(
             trial = used[span, failed] - 1
             while least < used[span, failed]:
                 spare[span] = trial
-                short = reroute_cut(cuts, failed, spare, np.bool_(True), ledger, flow)
+                short = reroute_cut(cuts, failed, spare, as_bool(True), ledger, flow)
                 if short == NO_ROOM:
                     return False
                 if short:
@@ -110,8 +118,8 @@ def reroute_cut(cuts: Cuts, failed: int, spare: Ints, quickly: bool, ledger: Led
     present = table[rows_of[failed, 0] : rows_of[failed, 1]]
     rows, short = restore(cuts, failed, spare, present[: len(present) * quickly], table[end:], quickly, flow)
     if not short:
-        _book(present, np.int64(-1), used)
-        _book(table[end : end + rows], np.int64(1), used)
+        _book(present, as_int(-1), used)
+        _book(table[end : end + rows], as_int(1), used)
         for row in range(len(present)):
             present[row, LINK_COUNT] = 0
         rows_of[failed, 0], rows_of[failed, 1], rows_of[-1, 1] = end, end + rows, end + rows

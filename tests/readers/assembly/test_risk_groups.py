@@ -87,7 +87,8 @@ def test_doubtful_groups_are_named(folder):
 
 
 def test_groups_ids_and_metrics_follow_their_spans(folder):
-    spans = "id,a,b,km,cost,status\nloop,A,A,1,1,\nfar,X,Y,1,2,\nold,A,C,1,3,Retired\nout,A,B,1,4,\nback,B,A,1,4,\nlast,C,B,1,5,"
+    spans = "id,a,b,km,cost,status\nloop,A,A,1,1,\nfar,X,Y,1,2,\nold,A,C,1,3,Retired\n"
+    spans += "out,A,B,1,4,\nback,B,A,1,4,\nlast,C,B,1,5,"
     table = folder.write("ducts.csv", "risk,span\nd,back\nd,far\nd,old\nd,last\ngone,far")
     wanted = Wanted("cost", risks=True, risk_source=table)
     network = folder.tables(None, spans, wanted=wanted, one_way_links=True, keep_largest_component=True)

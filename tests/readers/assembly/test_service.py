@@ -12,9 +12,11 @@ def spans(header, live, other):
 @pytest.mark.parametrize(
     ("header", "live", "other"),
     [
-        ("Status", "In service", "Planned"), ("link_status", "ACTIVE", "under-construction"), ("Lifecycle", "Live", "Retired"),
+        ("Status", "In service", "Planned"), ("link_status", "ACTIVE", "under-construction"),
+        ("Lifecycle", "Live", "Retired"),
         ("State", "Existing", "Proposed (2031)"), ("Oper status", "up", "down"), ("LinkStatus", "", "Planned Q3 2031"),
-        ("Zustand", "in Betrieb", "außer Betrieb"), ("Statut", "En service", "Prévu"), ("Estado", "Activo", "Fuera de servicio"),
+        ("Zustand", "in Betrieb", "außer Betrieb"), ("Statut", "En service", "Prévu"),
+        ("Estado", "Activo", "Fuera de servicio"),
         ("状态", "在用", "规划"), ("Stav", "Operational", "Decommissioned"), ("Phase", "1 - Built", "2 - Future"),
         ("Status", "IS", "OOS"), ("Status", "TRUE", "FALSE"), ("Cable status", "In-Service", "Not in service"),
         ("in_service", "True", "False"), ("Active?", "Y", "N"), ("isActive", "1", "0"), ("In Betrieb", "ja", "nein"),

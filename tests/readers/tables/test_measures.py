@@ -140,8 +140,10 @@ def test_working_bit_rates_are_in_the_unit_of_demand_unit(folder):
     ("header", "cell", "cost"),
     [
         ("Capex (kEUR)", 12, 12e3), ("Cost k€", 12, 12e3), ("cost_kusd", 12, 12e3), ("Price ($000s)", 12, 12e3),
-        ("Capex £'000", 12, 12e3), ("Cost in thousands", 12, 12e3), ("Cost (TEUR)", 12, 12e3), ("Cost (x1000)", 12, 12e3),
-        ("Capex (Mio. €)", 1.5, 1.5e6), ("Build cost $M", 1.5, 1.5e6), ("Capex MEUR", 1.5, 1.5e6), ("Cost (EURm)", 2, 2e6),
+        ("Capex £'000", 12, 12e3), ("Cost in thousands", 12, 12e3), ("Cost (TEUR)", 12, 12e3),
+        ("Cost (x1000)", 12, 12e3),
+        ("Capex (Mio. €)", 1.5, 1.5e6), ("Build cost $M", 1.5, 1.5e6), ("Capex MEUR", 1.5, 1.5e6),
+        ("Cost (EURm)", 2, 2e6),
         ("Cost (EUR)", 12, 12), ("Estimated cost USD", 12, 12), ("Cost (2031 prices)", 12, 12), ("Cost (est.)", 12, 12),
         ("Cost (excl. VAT)", 12, 12), ("Price (US$)", 12, 12),
         ("cost", "12k", 12e3), ("cost", "€1.5M", 1.5e6), ("cost", '"$1,500,000"', 1.5e6), ("cost", "3 million", 3e6),

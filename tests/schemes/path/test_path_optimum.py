@@ -107,7 +107,7 @@ def test_tied_routes_are_counted_and_not_listed():
 
 @pytest.mark.parametrize("scale", [1e-3, 1e9])
 def test_the_scale_of_prices_does_not_matter(scale):
-    scheme, candidate, _ = random_study(7)
+    scheme, _, _ = random_study(7)
     scaled = path_scheme(replace(scheme.network, lengths=scheme.network.lengths * scale))
     plain, result = (take(each, None, "close", DISTANCE) for each in (path_scheme(scheme.network), scaled))
     assert result.total == pytest.approx(plain.total * scale, rel=1e-9)

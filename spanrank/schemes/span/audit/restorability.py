@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.schemes.span.loops import loop
-from spanrank.schemes.span.search import Search, lightest_route, search_space
+from spanrank.compiled import loop
 from spanrank.network.model import Ints
 from spanrank.schemes.span.design import NO_SPAN
 from spanrank.schemes.span.flow import flow_space, fractional_flow
 from spanrank.schemes.span.problem import Cuts
 from spanrank.schemes.span.restoration import NO_ROUTES, restore, route_buffer
+from spanrank.schemes.span.search import Search, lightest_route, search_space
 
 
 class Restorable(NamedTuple):
@@ -93,13 +93,14 @@ def _solve_cut(cuts: Cuts, failed: int, spare: Ints, most: int, time_limit: floa
     import highspy
 
     from spanrank.schemes.solver import new_highs, run_interruptibly
-    from spanrank.schemes.span.exact.hop_flow import HopFlow, add_whole_columns
+    from spanrank.schemes.span.hop_flow import Detour, HopFlow, add_whole_columns, share_spare
 
     highs = new_highs()
     for option, value in (("time_limit", float(time_limit)), ("mip_rel_gap", 0.0)):
         highs.setOptionValue(option, value)
-    add_whole_columns(highs, 1.0 * spare, 1.0 * spare)
-    flow = HopFlow(highs, cuts, failed, 0, most)
+    add_whole_columns(highs, spare, spare)
+    flow = HopFlow(highs, Detour.alone(cuts, failed), 0, most)
+    share_spare(highs, [flow])
     highs.changeColCost(flow.sent, -1.0)
     run_interruptibly(highs)
     if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
@@ -109,4 +110,6 @@ def _solve_cut(cuts: Cuts, failed: int, spare: Ints, most: int, time_limit: floa
     for links, spans in flow.routes(np.array(solution.col_value)) if solution.value_valid else ():
         routed += links
         unused[spans] -= links
-    return min(routed, most) * bool((unused >= 0).all()), int(min(most, max(0.0, 0.01 - highs.getInfo().mip_dual_bound)))
+    return min(routed, most) * bool((unused >= 0).all()), int(
+        min(most, max(0.0, 0.01 - highs.getInfo().mip_dual_bound))
+    )

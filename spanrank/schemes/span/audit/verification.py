@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spanrank.schemes.span.loops import loop
+from spanrank.compiled import loop
 from spanrank.network.failures import Failure
 from spanrank.network.model import Ints
 from spanrank.schemes.replay import Aftermath, DesignError, Replay

@@ -94,7 +94,7 @@ class Tree:
         steps, trials = np.array((below, 1 - below)), self._trials[:, fractional]
         guesses = np.where(trials, self._gains[:, fractional], relaxation.pricing.price[fractional])
         gains, small = guesses / np.maximum(trials, 1) * steps, 1e-3 * (self.target - bound)
-        scores, solved = (gains + small).prod(axis=0), {}
+        scores, solved = (gains + small).prod(axis=0), dict[int, list[float]]()
         basis = relaxation.basis
         for at in np.argsort(-scores, kind="stable")[:MOST_TRIALS].tolist():
             span, bounds = int(fractional[at]), []

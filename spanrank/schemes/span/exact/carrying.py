@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from spanrank.compiled import loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.exact.rows import LEAST_WEIGHT, Rows, room_for_rows
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts, Problem
 
 # Distance tables stop at this many hops; the last layer then holds the distance at any hop count.
@@ -59,7 +59,9 @@ def _add_last_span(rows: Rows, to_a: Floats, to_b: Floats, needs: Ints, limits: 
         lightest, others = 1.0, limits[failed] - 1
         for hops in range(others + 1):
             near, far = np.uint64(min(hops, last)), np.uint64(min(others - hops, last))
-            lightest = min(lightest, min(to_a[row, 0, near] + to_b[row, 1, far], to_b[row, 0, near] + to_a[row, 1, far]))
+            lightest = min(
+                lightest, min(to_a[row, 0, near] + to_b[row, 1, far], to_b[row, 0, near] + to_a[row, 1, far])
+            )
         if lightest < 1.0:
             grown.spans[size], grown.weights[size] = len(limits) - 1, max(1.0 - lightest, LEAST_WEIGHT)
             size += 1

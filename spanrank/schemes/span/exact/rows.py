@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.compiled import loop
 from spanrank.network.model import Flags, Floats, Ints
-from spanrank.schemes.span.loops import loop
 
 # HiGHS drops much smaller coefficients, which would make a row stronger than is valid.
 LEAST_WEIGHT = 1e-6
@@ -17,7 +17,7 @@ SHORTFALL = 1e-5
 
 
 class Rows(NamedTuple):
-    """Row r is about cut `failed[r]`. Under entries `first[r]` up to `first[r + 1]`, spare weighs `needs[r]` or more."""
+    """Row r is about cut `failed[r]`. Under entries `first[r]` up to `first[r + 1]`, spare must weigh `needs[r]`."""
 
     failed: Ints
     needs: Floats
@@ -45,7 +45,9 @@ class Rows(NamedTuple):
     def head(self, count: int) -> "Rows":
         """The first rows, in the same memory."""
         size = self.first[count]
-        return Rows(self.failed[:count], self.needs[:count], self.first[: count + 1], self.spans[:size], self.weights[:size])
+        return Rows(
+            self.failed[:count], self.needs[:count], self.first[: count + 1], self.spans[:size], self.weights[:size]
+        )
 
     def slack(self, spare: Floats) -> Floats:
         """By how much `spare` outweighs each row's need."""

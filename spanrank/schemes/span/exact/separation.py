@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.compiled import loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.design import NO_SPAN
 from spanrank.schemes.span.exact.rows import LEAST_WEIGHT, SHORTFALL, Rows
 from spanrank.schemes.span.flow import ZERO, Flow, fractional_flow
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts
 from spanrank.schemes.span.search import lightest_route
 

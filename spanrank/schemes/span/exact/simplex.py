@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.compiled import loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.exact.rows import Rows
-from spanrank.schemes.span.loops import loop
 
 # Each price is raised by its own share of this, so that equal prices cause no cycle of pivots that gain nothing.
 PERTURBATION = 1e-7
@@ -45,7 +45,7 @@ def solve(rows: Rows, room: Floats, basis: Basis, most_pivots: int) -> int:
 
     Returns the pivots made, or FAILED. Either way the multipliers give a bound.
     """
-    tight, inverse, multipliers, spare = basis
+    tight, inverse, _, spare = basis
     spans, along, tolerance, pivots, settled = len(spare), room[2], FEASIBLE, 0, False
     for row in range(len(rows.needs)):
         if FEASIBLE + 1e-13 * rows.needs[row] > tolerance:

@@ -4,16 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
+from spanrank.compiled import loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.pricing import Pricing
+from spanrank.schemes.span.design import FAILED_SPAN
 from spanrank.schemes.span.exact.carrying import affordable_multipliers, distance_tables, with_new_span
 from spanrank.schemes.span.exact.relaxation import Relaxation, price_unit
-from spanrank.schemes.span.design import FAILED_SPAN
 from spanrank.schemes.span.exact.rounding import rounded_design
 from spanrank.schemes.span.exact.rows import certified_bound
 from spanrank.schemes.span.exact.separation import Shares, no_shares
 from spanrank.schemes.span.exact.simplex import Basis
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Problem
 
 # Rows with more slack than this share of their need seldom bind again, and slow every solve.
@@ -36,7 +36,7 @@ class WarmStart:
         inverse[-1, -1] = 1
         tight = np.append(tight + (tight >= spans) + (tight >= 2 * spans), spans)
         self._basis = Basis(tight, inverse, np.append(base.basis.multipliers, 0), np.append(base.basis.spare, 0))
-        self._shares = Shares(*map(np.concatenate, zip(base.shares, no_shares(1), strict=True)))
+        self._shares = Shares._make(map(np.concatenate, zip(base.shares, no_shares(1), strict=True)))
 
     def first_bound(self, problem: Problem, pricing: Pricing) -> float:
         """A lower bound on a candidate's total from the base network's duals, with no solve."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from spanrank.compiled import as_bool, loop
 from spanrank.network.model import Ints
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.design import Design
 from spanrank.schemes.span.flow import Flow, flow_space
-from spanrank.schemes.span.loops import loop
 from spanrank.schemes.span.problem import Cuts, Problem
 from spanrank.schemes.span.restoration import NO_ROOM
 from spanrank.schemes.span.tightening import Ledger, heaviest_user, reroute_cut, rerouted
@@ -50,7 +50,7 @@ def _tighten_gradually(
                     failed = heaviest_user(ledger.used, span)
                     if ledger.used[span, failed] <= spare[span]:
                         break
-                    short = reroute_cut(cuts, failed, spare, np.bool_(False), ledger, flow)
+                    short = reroute_cut(cuts, failed, spare, as_bool(False), ledger, flow)
                     if short == NO_ROOM:
                         return False
                     if short:

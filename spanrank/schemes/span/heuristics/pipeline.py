@@ -9,13 +9,13 @@ import numpy as np
 from spanrank.network.model import Ints
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.design import Design, Outcome
+from spanrank.schemes.span.heuristics.gradual import tighten_gradually
 from spanrank.schemes.span.heuristics.orders import RANDOM_ORDERS, Latching
 from spanrank.schemes.span.heuristics.reduction import reduce_network
 from spanrank.schemes.span.method_names import Method
 from spanrank.schemes.span.problem import Cuts, Problem
 from spanrank.schemes.span.restoration import complete_design
 from spanrank.schemes.span.routes import with_limits
-from spanrank.schemes.span.heuristics.gradual import tighten_gradually
 from spanrank.schemes.steps import MethodSettings
 
 # The cheapest sequence is seldom the cheapest once tightened, so this many of a random order's are tried.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.failures import Failures
 from spanrank.network.graph import Graph, hops_from
 from spanrank.network.model import Flags, Ints
@@ -48,7 +48,7 @@ def _hop_table(graph: Graph) -> Ints:
     nodes = len(graph.first) - 1
     table = np.empty((nodes, nodes), np.int64)
     for origin in range(nodes):
-        for node, hops in enumerate(hops_from(graph, origin, np.int64(-1))):
+        for node, hops in enumerate(hops_from(graph, origin, as_int(-1))):
             table[origin, node] = hops
     return table
 

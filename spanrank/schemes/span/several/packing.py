@@ -22,7 +22,7 @@ class Packing(NamedTuple):
     weights: Floats  # the duals
     inverse: Floats  # only the columns of the basis inverse that differ from the identity
     direction: Floats
-    index: Ints  # each row's stored column; each stored column's row; the rows that a pivot moves
+    lookup: Ints  # each row's stored column; each stored column's row; the rows that a pivot moves
     reach: Floats
     marks: Ints
 
@@ -36,8 +36,8 @@ def new_packing(duties: Duties) -> Packing:
     for limit in duties.limit:
         most_hops = max(most_hops, limit)
     size, (reach, marks) = len(duties.graph.ends) + most_cut, new_scratch(duties)
-    routes, index = np.empty((size, SPANS + most_hops), np.int64), np.empty((3, size), np.int64)
-    return Packing(np.empty(size), routes, np.empty(size), np.empty((size, size)), np.empty(size), index, reach, marks)
+    routes, lookup = np.empty((size, SPANS + most_hops), np.int64), np.empty((3, size), np.int64)
+    return Packing(np.empty(size), routes, np.empty(size), np.empty((size, size)), np.empty(size), lookup, reach, marks)
 
 
 @kernel
@@ -48,14 +48,14 @@ def pack(duties: Duties, failure: int, need: Ints, capacity: Floats, packing: Pa
     This is the primal simplex method, with `lightest` to price the columns. Nothing relies on its accuracy, since
     bounds weigh the routes afresh and designs are verified.
     """
-    flow, routes, weights, inverse, direction, index, reach, marks = packing
+    flow, routes, weights, inverse, direction, lookup, reach, marks = packing
     spans, start = len(capacity), duties.first[failure]
     count = duties.first[failure + 1] - start
     size, short, stored, turn = spans + count, 0.0, 0, 0
     for row in range(len(flow)):
         flow[row] = capacity[row] if row < spans else need[start + row - spans] if row < size else 0.0
         # Closing what is empty from the start saves pivots that send nothing.
-        weights[row], routes[row, HOPS], index[0, row] = flow[row] < TINY, 0, -1
+        weights[row], routes[row, HOPS], lookup[0, row] = flow[row] < TINY, 0, -1
     for duty in range(start, start + count):
         weights[duties.cut[duty]] = np.inf
         short += need[duty]
@@ -64,7 +64,7 @@ def pack(duties: Duties, failure: int, need: Ints, capacity: Floats, packing: Pa
             break
         slack, gain, hops = -1, TINY, 0
         for column in range(stored):
-            row = index[1, column]
+            row = lookup[1, column]
             if -weights[row] > gain:
                 slack, gain = row, -weights[row]
             elif -TINY <= weights[row] < TINY:
@@ -83,7 +83,7 @@ def pack(duties: Duties, failure: int, need: Ints, capacity: Floats, packing: Pa
             direction[row] = 0.0
         for hop in range(hops + 1):
             entered = marks[ROUTE, hop] if hop < hops else spans + turn if hops else slack
-            column = index[0, entered]
+            column = lookup[0, entered]
             if column < 0:
                 direction[entered] += 1.0
             else:
@@ -92,7 +92,7 @@ def pack(duties: Duties, failure: int, need: Ints, capacity: Floats, packing: Pa
         leaving, step, moves = -1, np.inf, 0
         for row in range(size):
             if abs(direction[row]) > TINY:
-                index[2, moves] = row
+                lookup[2, moves] = row
                 moves += 1
                 if direction[row] > 100 * TINY and max(flow[row], 0.0) < step * direction[row]:
                     leaving, step = row, max(flow[row], 0.0) / direction[row]
@@ -100,12 +100,12 @@ def pack(duties: Duties, failure: int, need: Ints, capacity: Floats, packing: Pa
             break
         short -= step * gain
         for move in range(moves):
-            flow[index[2, move]] -= step * direction[index[2, move]]
+            flow[lookup[2, move]] -= step * direction[lookup[2, move]]
         flow[leaving], routes[leaving, DUTY], routes[leaving, HOPS] = step, start + turn, hops
         for hop in range(hops):
             routes[leaving, SPANS + hop] = marks[ROUTE, hop]
-        if index[0, leaving] < 0:
-            index[0, leaving], index[1, stored] = stored, leaving
+        if lookup[0, leaving] < 0:
+            lookup[0, leaving], lookup[1, stored] = stored, leaving
             for row in range(size):
                 inverse[stored, row] = row == leaving
             stored += 1
@@ -113,7 +113,7 @@ def pack(duties: Duties, failure: int, need: Ints, capacity: Floats, packing: Pa
             if inverse[column, leaving]:
                 factor = inverse[column, leaving] / direction[leaving]
                 for move in range(moves):
-                    inverse[column, index[2, move]] -= factor * direction[index[2, move]]
+                    inverse[column, lookup[2, move]] -= factor * direction[lookup[2, move]]
                 inverse[column, leaving] = factor
-                weights[index[1, column]] += gain * factor
+                weights[lookup[1, column]] += gain * factor
     return short

@@ -32,7 +32,7 @@ class Weighings(NamedTuple):
 
     def followed_by(self, other: "Weighings") -> "Weighings":
         """These, then the `other`."""
-        return Weighings(*map(np.concatenate, zip(self, other, strict=True)))
+        return Weighings._make(map(np.concatenate, zip(self, other, strict=True)))
 
     def select(self, chosen: Ints) -> "Weighings":
         """Those at the `chosen` positions."""

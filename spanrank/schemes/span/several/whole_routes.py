@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import as_int, kernel
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.several.duties import Duties
 from spanrank.schemes.span.several.lightest import ROUTE, lightest
@@ -77,7 +77,7 @@ def restore_each(duties: Duties, failures: Ints, spare: Ints, price: Floats, use
         for duty in range(duties.first[failure], duties.first[failure + 1]):
             while need[duty]:
                 _buy_route(duties, failure, duty, need[duty], price, spare, left, packing)
-                _take(duties, failure, packing, np.int64(0), need, left, table[rows])
+                _take(duties, failure, packing, as_int(0), need, left, table[rows])
                 rows += 1
         for span in range(len(spare)):
             used[failure, span] = spare[span] - int(left[span])

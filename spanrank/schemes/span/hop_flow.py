@@ -4,12 +4,14 @@ It lists no routes. A flow may revisit a node, but dropping such a loop only fre
 """
 
 from collections import defaultdict
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import highspy
 import numpy as np
 
-from spanrank.network.model import Floats
+from spanrank.network.graph import Graph
+from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.problem import Cuts
 
 
@@ -23,32 +25,44 @@ class Hop(NamedTuple):
     span: int
 
 
-class HopFlow:
-    """Adds itself to a model whose first columns are the spans' spare. Column `sent` is the links restored."""
+class Detour(NamedTuple):
+    """Where the links of a cut span may go."""
 
-    def __init__(self, highs: highspy.Highs, cuts: Cuts, failed: int, least: int, most: int) -> None:
-        graph, limit = cuts.graph, int(cuts.limits[failed])
-        self.source, self.target = source, target = graph.ends[failed].tolist()
+    graph: Graph
+    cut: int
+    down: Collection[int]  # the cut span among them
+    limit: int
+    hops_to_go: Ints  # by node: no more than its hops to the cut span's second end
+
+    @classmethod
+    def alone(cls, cuts: Cuts, failed: int) -> "Detour":
+        """With no other span down."""
+        return cls(cuts.graph, failed, {failed}, int(cuts.limits[failed]), cuts.hops_to_go[failed])
+
+
+class HopFlow:
+    """Adds its balance to a model; `share_spare` then adds its limits. Column `sent` is the links restored."""
+
+    def __init__(self, highs: highspy.Highs, detour: Detour, least: int, most: int) -> None:
+        graph, cut, down, limit, hops_to_go = detour
+        self.source, self.target = source, target = graph.ends[cut].tolist()
         self.sent, self.hops, reached = highs.getNumCol(), list[Hop](), {source}
         for number in range(limit):
             tails, reached = sorted(reached - {target}), set()
             for tail in tails:
                 for arc in range(graph.first[tail], graph.first[tail + 1]):
                     head, span = int(graph.head[arc]), int(graph.span[arc])
-                    if span != failed and head != source and number + cuts.hops_to_go[failed, head] < limit:
+                    if span not in down and head != source and number + hops_to_go[head] < limit:
                         self.hops.append(Hop(self.sent + 1 + len(self.hops), number, tail, head, span))
                         reached.add(head)
         add_whole_columns(highs, np.append(least, np.zeros(len(self.hops))), np.full(1 + len(self.hops), float(most)))
         balance: dict[tuple[int, int], dict[int, float]] = defaultdict(dict, {(0, source): {self.sent: -1}})
-        capacity: dict[int, dict[int, float]] = {}
         for hop in self.hops:
             balance[hop.number, hop.tail][hop.column] = 1
             if hop.head != target:
                 balance[hop.number + 1, hop.head][hop.column] = -1
-            capacity.setdefault(hop.span, {hop.span: -1})[hop.column] = 1
-        for lower, rows in ((0, balance), (-np.inf, capacity)):
-            for terms in rows.values():
-                highs.addRow(lower, 0, len(terms), np.array(list(terms)), np.array(list(terms.values()), float))
+        for terms in balance.values():
+            _add_row(highs, 0, terms)
 
     def routes(self, solution: Floats) -> list[tuple[int, list[int]]]:
         """A solution's flow as (links, spans), without loops. What the solver's tolerance leaves stranded is lost."""
@@ -69,8 +83,22 @@ class HopFlow:
             routes.append((links, spans))
 
 
-def add_whole_columns(highs: highspy.Highs, least: Floats, most: Floats) -> None:
+def share_spare(highs: highspy.Highs, flows: Iterable[HopFlow]) -> None:
+    """Make the flows of one failure fit together into the spare, which is the model's first columns."""
+    capacity: dict[int, dict[int, float]] = {}
+    for flow in flows:
+        for hop in flow.hops:
+            capacity.setdefault(hop.span, {hop.span: -1})[hop.column] = 1
+    for terms in capacity.values():
+        _add_row(highs, -np.inf, terms)
+
+
+def add_whole_columns(highs: highspy.Highs, least: Floats | Ints, most: Floats | Ints) -> None:
     """Add integer variables with these limits."""
     count, columns = len(least), highs.getNumCol() + np.arange(len(least))
-    highs.addVars(count, least, most)
+    highs.addVars(count, least.astype(float), most.astype(float))
     highs.changeColsIntegrality(count, columns, np.full(count, highspy.HighsVarType.kInteger, np.uint8))
+
+
+def _add_row(highs: highspy.Highs, least: float, terms: dict[int, float]) -> None:
+    highs.addRow(least, 0, len(terms), np.array(list(terms)), np.array(list(terms.values()), float))
