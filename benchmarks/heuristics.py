@@ -20,12 +20,12 @@ from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.rules import Context, Rules
 from spanrank.schemes.span.design import Outcome
 from spanrank.schemes.span.exact.relaxation import Relaxation
+from spanrank.schemes.span.heuristics.gradual import tighten_gradually
 from spanrank.schemes.span.heuristics.orders import Latching
 from spanrank.schemes.span.method_names import METHODS, ORDERS, REDUCTIONS
 from spanrank.schemes.span.methods import design_with
 from spanrank.schemes.span.problem import Problem
 from spanrank.schemes.span.single_cuts import SingleCuts
-from spanrank.schemes.span.tightening import tighten_gradually
 from spanrank.schemes.steps import MethodSettings
 from spanrank.study.loading import load_study
 
@@ -126,8 +126,7 @@ def least_after_removal(problem: Problem) -> int:
     relaxation, none = Relaxation(problem, per_link(problem)), np.zeros(problem.span_count, np.int64)
     latching, least = Latching(problem.cuts, none, "c1", SETTINGS.route_limit), math.inf
     for sequence in latching.sequences(SETTINGS.seed):
-        most = latching.spare(sequence).astype(float)
-        relaxation.highs.changeColsBounds(len(none), np.arange(len(none)), 0 * most, most)
+        relaxation.most[:] = latching.spare(sequence)
         relaxation.solve()
         relaxation.converge()
         least = min(least, relaxation.spare.sum())

@@ -254,7 +254,7 @@ def test_a_bounded_candidate_shows_its_ceiling_and_points_to_explain(open_report
     row = next(row for row in csv_rows(folder / "ranking_links.csv") if row["status"] == "bounded")
     page.fill("#filter", row["a"])
     press(page, "#ranking-table", name(row))
-    assert f"at most {base['total'] - int(row['lower_bound']):.0f}." in page.inner_text("#candidate")
+    assert f"at most {base['total'] - int(row['lower_bound']):.0f} links." in page.inner_text("#candidate")
     assert shlex.split(page.inner_text("#candidate code")) == [
         "spanrank",
         "explain",
@@ -274,7 +274,7 @@ def test_it_names_the_candidates_that_the_bounds_do_not_rule_out(open_report, tm
     write_rows(folder / "ranking_links.csv", [first.keys(), *(row.values() for row in rows)])
     report(folder)
     text = open_report(folder).inner_text("#rivals")
-    assert f"{name(others[-1])}, further down, to beat it by up to 3." in text
+    assert f"{name(others[-1])}, further down, to beat it by up to 3 links." in text
 
 
 def test_a_study_without_a_ranked_candidate_says_so(open_report, tmp_path_factory):

@@ -67,7 +67,7 @@ class HopFlow:
     def routes(self, solution: Floats) -> list[tuple[int, list[int]]]:
         """A solution's flow as (links, spans), without loops. What the solver's tolerance leaves stranded is lost."""
         left = {hop: links for hop in self.hops if (links := round(solution[hop.column])) > 0}
-        routes = []
+        routes: list[tuple[int, list[int]]] = []
         while True:
             walk: list[Hop] = []
             nodes, spans = [self.source], list[int]()

@@ -46,10 +46,10 @@ def lightest_route(cuts: Cuts, failed: int, below: float, search: Search) -> flo
     for hops in range(1, limit + 1):
         stop = count
         for label in range(start, stop):
-            node, here = at(labels[0, at(label)]), reach[at(label)]
+            tail, here = at(labels[0, at(label)]), reach[at(label)]
             if here >= below:
                 continue
-            for arc in range(first[node], first[node + at(1)]):
+            for arc in range(first[tail], first[tail + at(1)]):
                 other, by = at(head[at(arc)]), span[at(arc)]
                 there = here + weights[at(by)]
                 if (there >= reach[other]) | (there >= below) | (by == failed) | (hops + hops_to_go[other] > limit):

@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 import pytest
 
-from spanrank.readers import Wanted, read_network
+from spanrank.readers import read_network
 
 KM = 1 / 111.19508  # in degrees, on the equator
 SITES = {"P": (0, 0), "Q": (40, 0), "R": (40, 30), "S": (0, 30)}
@@ -40,10 +40,10 @@ def geojson(folder, features, name="net.geojson", **members):
 
 def read(folder, source, wanted=None, demands=None, **options):
     """`source` is a config's `network`, or a list of features."""
-    folder.notes, folder.marks = [], []
+    folder.marks = []
     source = geojson(folder, source) if isinstance(source, list) else source
-    context = folder.context(**options)
-    return read_network(source, demands, wanted=wanted or Wanted(), notes=folder.notes, marks=folder.marks, **context)
+    context = folder.context(wanted, **options)
+    return read_network(source, demands, marks=folder.marks, **context)
 
 
 def spans(network):

@@ -13,8 +13,8 @@ NETWORK = [*points(SITES | {"T": (10, -20)}), *ring(), line("P", (10, 0), (10, -
 def surveyed(folder, lines, wanted=ROUTES):
     network = read(folder, NETWORK, wanted)
     source = geojson(folder, lines, "new.geojson") if isinstance(lines, list) else lines
-    candidates = read_candidates(source, network, wanted=wanted, **folder.context())
-    return join_ducts(network, candidates, wanted=wanted, **folder.context())
+    candidates = read_candidates(source, network, **folder.context(wanted))
+    return join_ducts(network, candidates, **folder.context(wanted))
 
 
 def cut_with(network, candidate):

@@ -6,8 +6,9 @@ from hypothesis import given
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.audit.diagnostics import audit
 from spanrank.schemes.span.audit.verification import verify
+from spanrank.schemes.span.heuristics.gradual import tighten_gradually
 from spanrank.schemes.span.heuristics.orders import Latching
-from spanrank.schemes.span.tightening import tighten, tighten_gradually
+from spanrank.schemes.span.tightening import tighten
 from tests.networks import per_link, priced_problems, problem_of
 
 both = pytest.mark.parametrize("tightener", [tighten, tighten_gradually])

@@ -8,18 +8,18 @@ from spanrank.schemes.span.design import FAILED_SPAN, FIRST_HOP, LINK_COUNT, NO_
 from spanrank.schemes.span.routes import Routes
 
 
-def latched_design(routes: Routes, needs: Ints, sequence: Ints, spare: Ints, reuse: bool = True) -> Design:
-    """Latch the cuts of `sequence` on top of `spare`, and keep the routes they take."""
+def latched_design(routes: Routes, needs: Ints, sequence: Ints, spare: Ints, offered: Ints | None = None) -> Design:
+    """Latch the cuts of `sequence` on top of `spare`, and keep the routes. By default all the spare is `offered`."""
     spare, paths = spare.copy(), np.zeros(len(routes.first_hop) - 1, np.int64)
-    latch(routes, needs, sequence, reuse, spare, paths)
+    latch(routes, needs, sequence, spare if offered is None else offered, spare, paths)
     return Design(spare, _route_table(routes, paths))
 
 
 @kernel
-def latch(routes: Routes, needs: Ints, sequence: Ints, reuse: bool, spare: Ints, paths: Ints) -> None:
+def latch(routes: Routes, needs: Ints, sequence: Ints, offered: Ints, spare: Ints, paths: Ints) -> None:
     """Raise `spare` for each cut in turn, and write the links on each route to `paths` (thesis 2.3, 2.4).
 
-    With `reuse`, a cut first takes the paths that the spare so far already offers, shortest route first.
+    A cut first takes the paths that fit into `offered`, shortest route first. That may be `spare` itself, as it grows.
     """
     first_route, first_hop, hops = routes
     used = np.empty(len(spare), np.int64)
@@ -29,10 +29,10 @@ def latch(routes: Routes, needs: Ints, sequence: Ints, reuse: bool, spare: Ints,
             continue
         used[:] = 0
         paths[start:stop] = 0
-        for route in range(start, stop if reuse else start):
+        for route in range(start, stop):
             available = unrestored
             for hop in range(first_hop[route], first_hop[route + 1]):
-                available = min(available, spare[hops[hop]] - used[hops[hop]])
+                available = min(available, offered[hops[hop]] - used[hops[hop]])
                 if not available:
                     break
             if available:

@@ -17,12 +17,15 @@ RANDOM_ORDERS = {"c1": 1, "c2": 2}
 
 
 class Latching:
-    """Max-latching on one network, on top of the spare that is `placed` already."""
+    """Max-latching on one network, on top of the spare that is `placed` already.
 
-    def __init__(self, cuts: Cuts, placed: Ints, order: str, route_limit: int) -> None:
+    Under h0 no cut looks at the others' spare. It looks at what is placed only if that holds `installed` links.
+    """
+
+    def __init__(self, cuts: Cuts, placed: Ints, order: str, route_limit: int, installed: bool = False) -> None:
         self.cuts, self.placed, self.order = cuts, placed, order
         self.routes = list_routes(cuts, route_limit)
-        self._reuse = order != "h0"
+        self._offered = placed * installed if order == "h0" else None
         self._loaded = np.flatnonzero(cuts.needs)
         self._paths = np.empty(len(self.routes.first_hop) - 1, np.int64)
 
@@ -40,12 +43,21 @@ class Latching:
         return iter([rules[self.order]()])
 
     def spare(self, sequence: Ints, start: Ints | None = None) -> Ints:
+        """The spare once `sequence` is latched on top of `start`, or of what is placed."""
         spare = (self.placed if start is None else start).copy()
-        latch(self.routes, self.cuts.needs, sequence, self._reuse, spare, self._paths)
+        latch(
+            self.routes,
+            self.cuts.needs,
+            sequence,
+            spare if self._offered is None else self._offered,
+            spare,
+            self._paths,
+        )
         return spare
 
     def design(self, sequence: Ints) -> Design:
-        return latched_design(self.routes, self.cuts.needs, sequence, self.placed, self._reuse)
+        """That spare, with its routes."""
+        return latched_design(self.routes, self.cuts.needs, sequence, self.placed, self._offered)
 
     def _rising(self, keys: Ints) -> Ints:
         return self._loaded[np.argsort(keys, kind="stable")]

@@ -32,9 +32,10 @@ def heuristic_design(method: Method, problem: Problem, pricing: Pricing, setting
     assert method.order is not None
     cuts, placed = _with_heavy_spans_held(problem.cuts, settings), pricing.free_spare(problem.working)
     reduced = reduce_network(method.reduction, cuts, pricing.price, placed) if method.reduction else None
+    installed = bool(placed.any())
     if reduced:
         cuts, placed = reduced.cuts, reduced.placed
-    latching = Latching(cuts, placed, method.order, settings.route_limit)
+    latching = Latching(cuts, placed, method.order, settings.route_limit, installed)
     facts = reduced.facts() if reduced else {}
 
     def real_spare(sequence: Ints) -> Ints:

@@ -1,4 +1,5 @@
 import itertools
+import math
 
 import highspy
 import networkx as nx
@@ -12,13 +13,15 @@ from spanrank.schemes.pricing import DISTANCE, LINKS, Objective, Pricing
 from spanrank.schemes.solver import new_highs
 from spanrank.schemes.span.audit.verification import verify
 from spanrank.schemes.span.design import Design, route_table
-from spanrank.schemes.span.exact import closing
+from spanrank.schemes.span.exact.branching import Tree
+from spanrank.schemes.span.exact.carrying import distance_tables, with_new_span
 from spanrank.schemes.span.exact.closing import close_gap
 from spanrank.schemes.span.exact.relaxation import Relaxation
-from spanrank.schemes.span.exact.rows import certified_bound, distance_tables, with_new_span
+from spanrank.schemes.span.exact.rounding import rounded_design
+from spanrank.schemes.span.exact.rows import certified_bound
 from spanrank.schemes.span.exact.warm_start import WarmStart
 from spanrank.schemes.span.exact.whole_model import WholeModel
-from spanrank.schemes.span.flow import fractional_flow
+from spanrank.schemes.span.flow import flow_space, fractional_flow
 from spanrank.schemes.span.methods import lp_design
 from tests.networks import (
     network_of,
@@ -59,12 +62,13 @@ def assert_rows_hold(rows, problem):
 def test_flow_without_a_binding_hop_limit_equals_networkx_max_flow(problem, data):
     ends = problem.graph.ends.tolist()
     problem = problem_of([(a, b, 1) for a, b in ends], 99)
-    capacity = np.array([data.draw(st.integers(0, 9)) for _ in ends], float)
+    flow = flow_space(problem.cuts)
+    capacity = flow.capacity[:] = [data.draw(st.integers(0, 9)) for _ in ends]
     for failed in np.flatnonzero(problem.limits):
         graph = nx.Graph([(a, b, {"capacity": 0}) for a, b in ends])
         for span, (a, b) in enumerate(ends):
             graph[a][b]["capacity"] += capacity[span] * (span != failed)
-        sent, *_ = fractional_flow(problem.cuts, failed, 1e6, capacity)
+        sent, _ = fractional_flow(problem.cuts, failed, 1e6, flow)
         assert sent == pytest.approx(nx.maximum_flow_value(graph, *ends[failed]))
 
 
@@ -94,7 +98,8 @@ def test_wrong_duals_still_give_a_valid_bound(priced, seed, error):
     relaxation.converge()
     duals = relaxation.multipliers()
     duals += error * np.random.default_rng(seed).uniform(-0.2, 1, len(duals))
-    spare = certified_bound(relaxation.rows, duals, problem.needs, pricing.price, relaxation.free)
+    room = np.array((relaxation.least, relaxation.most, relaxation.most))
+    spare = certified_bound(relaxation.rows, duals, pricing.price, room)
     assert relaxation.working_total + spare <= flow_lp(problem, pricing) + 1e-9
 
 
@@ -124,7 +129,22 @@ def test_rows_stay_valid_at_hop_limits_beyond_the_distance_tables(hop_limit):
     tables = distance_tables(base.problem.cuts, relaxation.rows)
     for a, b in itertools.combinations(range(0, 26, 4), 2):
         problem = base.prepare(Candidate(a, b, 3.0)).problem
-        assert_rows_hold(with_new_span(relaxation.rows, tables, problem.limits, a, b), problem)
+        assert_rows_hold(with_new_span(relaxation.rows, tables, problem), problem)
+
+
+@settings(max_examples=150)
+@given(priced_problems(most_nodes=9, most_extra=9, most_working=3), st.sampled_from([1, 5, 10**4]), st.booleans())
+def test_branching_never_passes_the_optimum_wherever_it_stops(priced, most_nodes, has_cutoff):
+    problem, pricing = priced
+    best, relaxation = optimum(problem, pricing), Relaxation(problem, pricing)
+    relaxation.converge()
+    poor = rounded_design(relaxation)
+    tree = Tree(relaxation, poor._replace(spare=poor.spare + 1), 2e-9, best * 1.02 if has_cutoff else math.inf)
+    tree.search(most_nodes, math.inf)
+    assert tree.bound <= best * (1 + 1e-12)
+    verify(problem, tree.best)
+    if most_nodes > 5:
+        assert tree.bound == pytest.approx(best)
 
 
 @settings(max_examples=50)
@@ -149,7 +169,7 @@ def test_the_gap_closes_when_fractions_restore_a_cut_and_whole_links_do_not(monk
     pricing = per_link(problem)._replace(installed=np.array([1] * 18 + [3]))
     exact_cuts = []
     add = WholeModel.add_whole_flow
-    monkeypatch.setattr(closing.WholeModel, "add_whole_flow", lambda *call: (exact_cuts.append(call[1]), add(*call)))
+    monkeypatch.setattr(WholeModel, "add_whole_flow", lambda *call: (exact_cuts.append(call[1]), add(*call)))
     design, facts = close_gap(Relaxation(problem, pricing), 0)
     assert flow_lp(problem, pricing) == 0
     assert facts["bound"] == pricing.total(problem.working + design.spare) == optimum(problem, pricing) == 1

@@ -1,6 +1,5 @@
 import csv
 import itertools
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -16,6 +15,7 @@ from spanrank.schemes.span.method_names import REDUCTIONS, parse_method
 from spanrank.schemes.span.methods import design_with
 from spanrank.schemes.steps import MethodSettings
 from tests.networks import per_link, problem_of
+from tests.studies import NET4_FILES
 
 every_reduction = pytest.mark.parametrize("reduction", REDUCTIONS)
 
@@ -106,6 +106,15 @@ def test_the_250_links_of_figure_3_5_leave_one_cut_short():
     assert (found.failing.tolist(), found.most[3]) == ([3], 50)
 
 
+@pytest.mark.parametrize(("reduction", "model"), [("nrg1", 100), ("nrg2", 60), ("nrrbt1", 100), ("nrrbt2", 60)])
+def test_a_name_that_ends_in_1_breaks_ties_for_spare_and_in_2_for_working(reduction, model):
+    # The chain of section 3.2.4, in place of one span of a complete graph.
+    chain = [(0, 4, 10), (4, 5, 10), (5, 6, 10), (0, 6, 200), (6, 7, 60), (7, 8, 20), (8, 1, 20)]
+    network = reduced(reduction, problem_of([*chain, *complete_graph(0)[1:]], 12))
+    (row,) = np.flatnonzero(network.first_spans == 0)
+    assert (network.cuts.needs[row], network.placed[row]) == (model, model)
+
+
 def nested(levels):
     """A complete graph, one span of which is wrapped `levels` times in a chain and a parallel span."""
     spans, inner = complete_graph(), 1
@@ -115,9 +124,10 @@ def nested(levels):
 
 
 @pytest.mark.parametrize(("levels", "left_by_backtracking"), [(1, 6), (2, 6), (3, 8), (4, 10)])
-def test_restricted_backtracking_stops_after_two_reductions(levels, left_by_backtracking):
-    assert reduced("nrg2", nested(levels)).facts()["reduced_span_types"] == [5, 1, 0, 0, 0]
-    assert reduced("nrrbt2", nested(levels)).facts()["reduced_spans"] == left_by_backtracking
+@pytest.mark.parametrize("ties", [1, 2])
+def test_restricted_backtracking_stops_after_two_reductions(ties, levels, left_by_backtracking):
+    assert reduced(f"nrg{ties}", nested(levels)).facts()["reduced_span_types"] == [5, 1, 0, 0, 0]
+    assert reduced(f"nrrbt{ties}", nested(levels)).facts()["reduced_spans"] == left_by_backtracking
 
 
 def test_backtracking_takes_back_links_that_a_longer_chain_does_not_need():
@@ -140,7 +150,7 @@ def test_backtracking_takes_back_links_that_a_longer_chain_does_not_need():
 
 
 def net4():
-    with (Path(__file__).parents[3] / "configs/net4/spans.csv").open() as file:
+    with (NET4_FILES / "spans.csv").open() as file:
         graph = nx.Graph([(row["a"], row["b"]) for row in csv.DictReader(file)])
     return problem_of([(a, b, 1) for a, b in nx.convert_node_labels_to_integers(graph).edges], 11)
 
