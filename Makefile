@@ -3,7 +3,7 @@ PYTHON ?= python3
 CONFIG ?= configs/net4.yaml
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test test-lowest lint
 
 run: .venv/run-ready
 	$(BIN)/spanrank run $(CONFIG)
@@ -11,10 +11,18 @@ run: .venv/run-ready
 test: .venv/test-ready
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
+# The tests again, with each of spanrank's own dependencies at the lowest version that pyproject.toml allows.
+test-lowest: .venv/test-ready
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(BIN)/python scripts/lowest-versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --disable-pip-version-check --constraint .venv-lowest/constraints.txt --editable ".[dev]"
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv-lowest .venv-lowest/bin/pytest --numprocesses 2 --dist loadfile
+
 lint: .venv/test-ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	scripts/lint-js.sh
 
 .venv/pyvenv.cfg:
 	$(PYTHON) -m venv .venv

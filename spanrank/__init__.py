@@ -10,7 +10,7 @@ from spanrank.errors import InputError, RunError
 if TYPE_CHECKING:
     from spanrank.api import Results, rank, run
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["InputError", "Results", "RunError", "__version__", "rank", "run"]
 
 

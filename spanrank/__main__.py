@@ -1,3 +1,5 @@
+"""`python -m spanrank`."""
+
 from spanrank.cli import main
 
 if __name__ == "__main__":

@@ -23,6 +23,7 @@ def tell(text: str) -> None:
 
 
 def warn(warnings: Sequence[str]) -> None:
+    """Print each warning to standard error."""
     for warning in warnings:
         tell(f"warning: {warning}")
 

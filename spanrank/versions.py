@@ -9,6 +9,7 @@ from spanrank import __version__
 
 @functools.cache
 def versions() -> dict[str, str]:
+    """The versions of all that a result depends on."""
     libraries = {name: importlib.metadata.version(name) for name in ("numpy", "numba", "highspy", "pulp")}
     return {
         "spanrank": __version__,

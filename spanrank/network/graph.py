@@ -20,10 +20,12 @@ class Graph(NamedTuple):
 
     @property
     def node_count(self) -> int:
+        """Nodes without a span included."""
         return len(self.first) - 1
 
 
 def build_graph(node_count: int, ends: Ints) -> Graph:
+    """The adjacency lists of the spans with these `ends`."""
     tails = ends.ravel()
     arcs = np.argsort(tails, kind="stable").astype(np.int64, copy=False)
     first = np.searchsorted(tails[arcs], np.arange(node_count + 1)).astype(np.int64, copy=False)
@@ -57,6 +59,7 @@ def detour_hops(graph: Graph, span: int) -> int:
 
 
 def detours(graph: Graph) -> Ints:
+    """Each span's shortest way round, in hops; 0 for a bridge."""
     return np.array([detour_hops(graph, span) for span in range(len(graph.ends))], np.int64)
 
 

@@ -6,6 +6,7 @@ import highspy
 
 
 def new_highs() -> highspy.Highs:
+    """A silent solver on one thread."""
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     # All instances in a process share one thread pool, and must agree on its size.

@@ -37,6 +37,7 @@ class Measured(float):
     unit: str
 
     def __new__(cls, number: float, unit: str = "") -> "Measured":
+        """A float that remembers the unit that its cell shows."""
         measured = super().__new__(cls, number)
         measured.unit = unit
         return measured

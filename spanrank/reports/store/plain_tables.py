@@ -21,10 +21,12 @@ def csv_text(text: str) -> str:
 
 
 def from_csv_text(cell: str) -> str:
+    """A cell's text, without the apostrophe that kept a spreadsheet from running it."""
     return cell[1:] if cell.startswith("'") and csv_text(cell[1:]) == cell else cell
 
 
 def plain(cell: Cell) -> str:
+    """A cell as text, with no exponent. What is unknown is empty."""
     if isinstance(cell, float):
         return "" if math.isnan(cell) else format(Decimal(repr(float(cell) + 0.0)), "f")
     return "" if cell is None else str(cell)
@@ -36,6 +38,7 @@ def fixed(value: float, decimals: int) -> str:
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    """Write rows that a spreadsheet opens as they are meant."""
     path.parent.mkdir(parents=True, exist_ok=True)
     # Excel reads UTF-8 only after a byte-order mark.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
@@ -45,6 +48,8 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[Cell]]
 
 
 def markdown(table: Table) -> str:
+    """The table in Markdown."""
+
     def line(cells: Iterable[Cell]) -> str:
         return "| " + " | ".join(_markdown_text(plain(cell)) for cell in cells) + " |\n"
 
@@ -60,6 +65,7 @@ def _markdown_text(text: str) -> str:
 
 
 def write_table(folder: Path, table: Table, with_markdown: bool = False) -> None:
+    """Write the table under its own name."""
     write_csv(folder / f"{table.name}.csv", table.columns, table.rows)
     if with_markdown:
         (folder / f"{table.name}.md").write_text(markdown(table), encoding="utf-8")

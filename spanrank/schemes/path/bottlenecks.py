@@ -1,4 +1,4 @@
-"""Weights on the spans, and the least weighted sum of links that each failure needs. See `docs/proof-path.md`.
+"""Weights on the spans, and the least weighted sum of links that each failure needs. See `docs/proof.md`.
 
 Weights come as columns, so that loops run along many at once. Whatever they are, the needs are worked out here.
 """

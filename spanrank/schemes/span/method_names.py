@@ -9,6 +9,8 @@ ORDERS = ("h0", "a1", "a2", "a3", "b1", "c1", "c2")
 
 
 class Method(NamedTuple):
+    """A method's name, taken apart."""
+
     name: str
     reduction: str | None = None
     order: str | None = None
@@ -16,6 +18,7 @@ class Method(NamedTuple):
 
     @property
     def lists_routes(self) -> bool:
+        """Whether `route_limit` applies to it."""
         return self.name != "lp"
 
 
@@ -29,6 +32,7 @@ METHODS = {method.name: method for method in (Method("lp"), Method("ip"), *_HEUR
 
 
 def parse_method(name: str) -> Method:
+    """The method of this name. Raises ValueError for any other."""
     method = METHODS.get(name.strip().lower())
     if method is None:
         raise ValueError(

@@ -31,5 +31,6 @@ def design_with(method: Method, problem: Problem, pricing: Pricing, settings: Me
 
 
 def lp_design(relaxation: Relaxation) -> Outcome:
+    """The relaxation's optimum, rounded to a verified design."""
     relaxation.converge()
     return Outcome(verify(relaxation.problem, rounded_design(relaxation)), {"bound": relaxation.bound()})

@@ -14,6 +14,8 @@ STEPS_PER_ROUTE = 200
 
 
 class TooManyRoutes(Exception):
+    """Listing the routes would pass `route_limit`."""
+
     def __init__(self, limit: int) -> None:
         super().__init__(limit)
         self.limit = limit
@@ -33,6 +35,7 @@ class Routes(NamedTuple):
     hops: Ints
 
     def of_span(self, span: int) -> list[list[int]]:
+        """The routes round `span`, each as its spans."""
         starts = self.first_hop[self.first_route[span] : self.first_route[span + 1] + 1].tolist()
         return [self.hops[start:stop].tolist() for start, stop in pairwise(starts)]
 

@@ -58,6 +58,8 @@ class QueueJobs:
                 ended.append(job)
         if not ended:
             return
+        for job in ended:
+            self._last_seen.pop(job, None)  # its replacement takes the same name, and may wait long in the queue
         self._deaths += len(ended)
         if self._deaths >= DEATHS_A_JOB * self._count:
             raise RunError(

@@ -21,10 +21,12 @@ class Audit(NamedTuple):
 
     @property
     def failing(self) -> Ints:
+        """The cuts that no routing restores in full."""
         return np.flatnonzero(self.most < self.needs)
 
     @property
     def undecided(self) -> Ints:
+        """The cuts for which time ran out with neither a routing nor a proof that there is none."""
         return np.flatnonzero((self.least < self.needs) & (self.most == self.needs))
 
     @property
@@ -66,6 +68,7 @@ def audit(problem: Problem, spare: Ints, time_limit: float = 10) -> Audit:
 
 
 def diagnose(problem: Problem, design: Design, lengths: Floats, time_limit: float = 10) -> Diagnostics:
+    """The figures by which the thesis describes a design."""
     working, spare, needs = int(problem.working.sum()), int(design.spare.sum()), problem.needs
     possible = whole_link_counts(problem.cuts, design.spare, spare * (needs > 0), time_limit).least
     links, hops = design.routes[:, LINK_COUNT], (design.routes[:, FIRST_HOP:] != NO_SPAN).sum(axis=1)

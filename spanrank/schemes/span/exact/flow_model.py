@@ -16,6 +16,8 @@ from spanrank.schemes.span.routes import Routes
 
 
 class Solve(NamedTuple):
+    """How a solve of the integer program went."""
+
     build_seconds: float
     solve_seconds: float
     stopped: bool  # by the time limit

@@ -57,6 +57,7 @@ def real_parts(ends: Ints, working: Ints, spare: Ints, price: Floats) -> Parts:
 
 @kernel
 def adopt(parts: Parts, parent: int, child: int) -> None:
+    """Make `child` the first member of `parent`."""
     parts[child].next, parts[parent].first = parts[parent].first, child
     parts[child].outermost = False
     parts[parent].depth = max(parts[parent].depth, parts[child].depth + (parts[parent].kind == CHAIN))
