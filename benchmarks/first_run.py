@@ -8,7 +8,11 @@ from measure import whole_run
 SMALL = {"network": "topohub:sndlib/polska", "demand_unit": 10}
 STUDIES = {
     "`span`": {"hop_limit": 6},
-    "`span` with the methods of `make run`": {"hop_limit": 6, "methods": ["nrrbt2-a2+dt", "lp"], "benchmark": {"top": 1}},
+    "`span` with the methods of `make run`": {
+        "hop_limit": 6,
+        "methods": ["nrrbt2-a2+dt", "lp"],
+        "benchmark": {"top": 1},
+    },
     "`span` against pairs": {"hop_limit": 6, "failures": ["pairs"]},
     "`path`": {"scheme": "path"},
     "`reroute`": {"scheme": "reroute"},

@@ -33,7 +33,7 @@ def kernel(function: Function) -> Function:
     settings: Any = numba.config
     users_folder, settings.CACHE_DIR = settings.CACHE_DIR, str(root / _source_digest(function.__module__))
     try:
-        return cast(Function, _forgiving(numba.njit(nogil=True, cache=True)(function)))
+        return cast(Function, _forgiving(numba.njit(nogil=True, cache=True, no_cfunc_wrapper=True)(function)))
     except (RuntimeError, OSError):
         return cast(Function, numba.njit(nogil=True)(function))
     finally:

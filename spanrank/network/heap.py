@@ -1,10 +1,10 @@
 """A binary heap of nodes in two arrays, for compiled shortest-route searches."""
 
-from spanrank.compiled import kernel
+from spanrank.compiled import loop
 from spanrank.network.model import Floats, Ints
 
 
-@kernel
+@loop
 def sift_up(keys: Floats, nodes: Ints, hole: int, key: float, node: int) -> None:
     """Add an entry to a heap of `hole` entries."""
     while hole and keys[(hole - 1) >> 1] > key:
@@ -14,7 +14,7 @@ def sift_up(keys: Floats, nodes: Ints, hole: int, key: float, node: int) -> None
     keys[hole], nodes[hole] = key, node
 
 
-@kernel
+@loop
 def sift_down(keys: Floats, nodes: Ints, size: int) -> None:
     """Refill the top of a heap of `size` entries with the entry just past them."""
     key, hole, child = keys[size], 0, 1

@@ -67,8 +67,10 @@ class Network:
         return self.lengths if self.metric is None else self.metric
 
     def span_label(self, span: int) -> str:
-        """A span as messages name it."""
+        """A span as messages name it. An id as long as a UUID is given only to tell parallel spans apart."""
         given = self.span_ids[span] if self.span_ids else ""
+        if len(given) >= 32 and (np.sort(self.ends) == np.sort(self.ends[span])).all(axis=1).sum() == 1:
+            given = ""
         return " – ".join(self.span_names(span)) + (f" ({given})" if given else "")
 
     def span_names(self, span: int) -> tuple[str, str]:

@@ -36,6 +36,8 @@ def data_rows(
     rows = [row for row in body if grid.keyed or _is_data(row, grid, header, kind, found, known, reading)]
     if kind is columns.NODES:
         totals = [] if grid.keyed else [at for at, (_, cells) in enumerate(rows) if _is_total_node(cells, known)]
+    elif kind is columns.RISKS:
+        totals = _risk_totals(rows, found)
     else:
         totals = _totals(rows, found, known if kind is columns.DEMANDS else ())
     if len(totals) == 1:
@@ -91,9 +93,17 @@ def _is_total_node(cells: Sequence[Cell], known: Collection[str]) -> bool:
     return folded(label) in _TOTALS and label not in known
 
 
+def _risk_totals(rows: list[Row], found: Found) -> list[int]:
+    """The rows that name no span and say that they are totals, unless that is the name of a group."""
+    places = [at for field in columns.NAME_FIELDS for at in found.get(field, ())]
+    given = [[name for at in places if (name := spelled(cell_at(cells, at)))] for _, cells in rows]
+    in_use = {name for names in given if len(names) > 1 for name in names}
+    return [at for at, names in enumerate(given) if len(names) == 1 and says_total(names[0]) and names[0] not in in_use]
+
+
 def _totals(rows: list[Row], found: Found, known: Collection[str]) -> list[int]:
     """The rows that do not join two nodes, and that either say they are totals or add up as such."""
-    if "a" not in found or "b" not in found or "risk" in found:
+    if "a" not in found or "b" not in found:
         return []
 
     def end(cells: Sequence[Cell], field: str) -> str | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from spanrank.reports.store.plain_tables import fixed, plain
+from spanrank.reports.store.plain_tables import fixed
 from spanrank.reports.text.amounts import UNITS, amount, with_unit
 from spanrank.reports.text.remarks import doubt_about, remarks, scope
 from spanrank.results import BASE, BuildPlan, Findings, Ranking, Sweep, Table
@@ -148,9 +148,16 @@ def closing_summary(findings: Findings) -> str:
         robustness_sentence(table, findings.regret_by_share) for table in findings.extras if table.name == "robustness"
     ]
     if plan := findings.plan:
-        rows = [plan.steps.columns, *([plain(cell) for cell in row] for row in plan.steps.rows)]
-        parts += [plan_sentences(plan), aligned(rows, (1, 2, 8)) if plan.steps.rows else ""]
+        parts += [plan_sentences(plan), _steps(plan) if plan.steps.rows else ""]
     return "\n\n".join(filter(None, parts))
+
+
+def _steps(plan: BuildPlan) -> str:
+    rows = [plan.steps.columns]
+    for step, a, b, length, *figures, status in plan.steps.rows:
+        shown = ["" if figure is None else _figure(figure) for figure in figures]
+        rows.append([str(step), str(a), str(b), f"{length:.1f}", *shown, str(status)])
+    return aligned(rows, (1, 2, 8))
 
 
 def _leaders(sweep: Sweep, ranking: Ranking) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import loop
 from spanrank.network.candidates import Candidate
 from spanrank.network.model import Ints, Network
 from spanrank.schemes.dedicated.costs import SpanCosts
@@ -69,7 +69,7 @@ def lay_out(
     return Arcs(split, start, stop, placed, tip, cost, arc_hits), rows, first_group + len(numbers)
 
 
-@kernel
+@loop
 def plug(arcs: Arcs, rows: Ints, at: int) -> None:
     """Make candidate `at` the last span."""
     for way in range(2):
@@ -85,7 +85,7 @@ def plug(arcs: Arcs, rows: Ints, at: int) -> None:
             arcs.stop[vertex] += 1
 
 
-@kernel
+@loop
 def unplug(arcs: Arcs) -> None:
     """Take the candidate out again."""
     for dart in range(len(arcs.tip) - 4, len(arcs.tip)):

@@ -6,7 +6,7 @@ loses its unit, or the other does, or the group is paid for. Each case is again 
 
 import numpy as np
 
-from spanrank.compiled import as_bool, as_int, kernel
+from spanrank.compiled import as_bool, as_int, kernel, loop
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import Arcs
@@ -22,7 +22,7 @@ PARENT, ITEM, ROOM, DIVIDED = range(4)
 PAY = -1
 
 
-@kernel
+@loop
 def enter_case(flow: Flow, scratch: Scratch, room: Ints, case: int) -> int:
     """Set `flow.room` and `scratch.paid` for a case. Returns the price of the groups that it pays for."""
     for arc in range(len(room)):
@@ -39,7 +39,7 @@ def enter_case(flow: Flow, scratch: Scratch, room: Ints, case: int) -> int:
     return charges
 
 
-@kernel
+@loop
 def offer(arcs: Arcs, flow: Flow, scratch: Scratch, source: int, target: int, tied: bool, best: Ints) -> bool:
     """Lower `best` to the flow's pair, if that is less. True if no pair under `scratch.bound` can be less still."""
     trial, bound = scratch.trial, scratch.bound
@@ -99,7 +99,7 @@ def least_pair(arcs: Arcs, flow: Flow, scratch: Scratch, room: Ints, source: int
     return made
 
 
-@kernel
+@loop
 def _side_by_side(arcs: Arcs, flow: Flow, paid: Ints) -> tuple[int, int, int]:
     """A group that is not paid for, and its two arcs that leave or reach one vertex; one arc if it takes both."""
     for dart in range(len(arcs.tip)):

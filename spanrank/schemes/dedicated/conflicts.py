@@ -6,7 +6,7 @@ A branch has two bounds: the routes' own costs, and the least flow plus what eac
 
 import numpy as np
 
-from spanrank.compiled import as_int, kernel
+from spanrank.compiled import as_int, kernel, loop
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import Arcs
@@ -127,7 +127,7 @@ def resolve(arcs: Arcs, flow: Flow, scratch: Scratch, source: int, target: int, 
     return True
 
 
-@kernel
+@loop
 def _slacks(arcs: Arcs, flow: Flow, slack: Ints, dues: Ints) -> None:
     """The least that a route on each arc adds to the flow's cost; and that sharing its node or span adds to that."""
     for arc in range(len(slack)):
@@ -141,7 +141,7 @@ def _slacks(arcs: Arcs, flow: Flow, slack: Ints, dues: Ints) -> None:
                 slack[arc, 0] = slack[arc, 1] = slack[arc, 2] = 0
 
 
-@kernel
+@loop
 def _trace(arcs: Arcs, tree: Ints, vertex: int, pair: Ints, route: int, key: Ints) -> None:
     """Take the tree's way to `vertex` as one route of `pair`, and add its costs to `key`."""
     count = 0

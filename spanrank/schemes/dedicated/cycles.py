@@ -5,7 +5,7 @@ Two searches from a node therefore serve every candidate that starts there.
 
 from typing import NamedTuple
 
-from spanrank.compiled import as_int, kernel
+from spanrank.compiled import as_int, loop
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import COSTS, A, Arcs, B, plug, unplug
 from spanrank.schemes.dedicated.cases import offer
@@ -27,7 +27,7 @@ class Contest(NamedTuple):
     inward: Ints  # and to the target
 
 
-@kernel
+@loop
 def try_cycles(
     arcs: Arcs, flow: Flow, scratch: Scratch, contest: Contest, source: int, target: int, tied: bool
 ) -> None:
@@ -45,7 +45,7 @@ def try_cycles(
         while last < len(rows) and rows[last, A] == hub:
             last += 1
         for way in range(2):
-            limit = -1
+            limit = as_int(-1)
             for at in range(first, last):
                 tail, head, cost = rows[at, A + way] + split, rows[at, B - way], rows[at, COSTS]
                 if outward[tail, 0] + cost + inward[head, 0] <= longest:
@@ -88,7 +88,7 @@ def try_cycles(
         first = last
 
 
-@kernel
+@loop
 def _shortest_route(contest: Contest, at: int, split: int, target: int, key: Ints) -> None:
     """Set the working route's parts of `key` to those of the shortest route with candidate `at`."""
     rows, outward, inward = contest.rows, contest.outward, contest.inward
@@ -105,7 +105,7 @@ def _shortest_route(contest: Contest, at: int, split: int, target: int, key: Int
     key[2], key[3], key[5] = least
 
 
-@kernel
+@loop
 def move_loads(split: int, contest: Contest, amount: int, loads: Ints) -> None:
     """Move the demand to each candidate's pair. `loads` is by candidate, span and route."""
     for at in range(len(contest.rows)):

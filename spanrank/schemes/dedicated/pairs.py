@@ -5,14 +5,14 @@ with the key: total metric, with the price of each failure that hits both; total
 length; total lot; the working route's lot.
 """
 
-from spanrank.compiled import kernel
+from spanrank.compiled import loop
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import Arcs
 
 KEY, KEY_PARTS = 2, 6
 
 
-@kernel
+@loop
 def precedes(key: Ints, other: Ints) -> bool:
     """Whether `key` is the lesser."""
     for part in range(KEY_PARTS):
@@ -21,7 +21,7 @@ def precedes(key: Ints, other: Ints) -> bool:
     return False
 
 
-@kernel
+@loop
 def shared_failures(hits: Ints, pair: Ints, marks: Ints, found: Ints) -> int:
     """Write the failures that hit both routes to `found`, and count them. `marks` is zero before and after."""
     count = 0
@@ -38,7 +38,7 @@ def shared_failures(hits: Ints, pair: Ints, marks: Ints, found: Ints) -> int:
     return count
 
 
-@kernel
+@loop
 def appraise(arcs: Arcs, price: Ints, pair: Ints, marks: Ints, found: Ints) -> int:
     """Work out the key of a pair. Leaves the failures that hit both routes in `found`, and counts them."""
     metric = length = lot = 0
@@ -55,7 +55,7 @@ def appraise(arcs: Arcs, price: Ints, pair: Ints, marks: Ints, found: Ints) -> i
     return count
 
 
-@kernel
+@loop
 def copy_pair(pair: Ints, copy: Ints) -> None:
     """Overwrite `copy`."""
     for row in range(3):
@@ -63,7 +63,7 @@ def copy_pair(pair: Ints, copy: Ints) -> None:
             copy[row, at] = pair[row, at]
 
 
-@kernel
+@loop
 def split_flow(arcs: Arcs, units: Ints, source: int, target: int, pair: Ints) -> None:
     """Make a pair of a flow that has no cycle. Between two meetings, the working route takes the lesser half."""
     walk = pair[KEY]  # free until the key is worked out: for each route, where the present half started

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from spanrank.compiled import as_int, kernel
+from spanrank.compiled import as_int, loop
 from spanrank.network.model import Ints
 from spanrank.schemes.dedicated.arcs import Arcs
 
@@ -21,7 +21,7 @@ class Flow(NamedTuple):
     potential: Ints  # (vertices, 3): leaves no free dart a negative reduced cost
 
 
-@kernel
+@loop
 def search(arcs: Arcs, flow: Flow, tree: Ints, root: int, goal: int, backwards: int, limit: int) -> int:
     """Dijkstra from `root`, or to it, as far as the reduced metric of `goal` or `limit`. Returns the last vertex.
 
@@ -82,7 +82,7 @@ def search(arcs: Arcs, flow: Flow, tree: Ints, root: int, goal: int, backwards: 
     return last
 
 
-@kernel
+@loop
 def push(tip: Ints, units: Ints, tree: Ints, vertex: int, amount: int) -> bool:
     """Send `amount` from the tree's root to `vertex`. True if another way has the same metric and length."""
     tied = False
@@ -94,7 +94,7 @@ def push(tip: Ints, units: Ints, tree: Ints, vertex: int, amount: int) -> bool:
     return tied
 
 
-@kernel
+@loop
 def least_flow(arcs: Arcs, flow: Flow, tree: Ints, source: int, target: int, bound: Ints) -> bool:
     """Send two units, as Suurballe does. True if another flow may have the same metric and length.
 

@@ -15,6 +15,18 @@ def risks(folder, table, spans=SPANS, **options):
     return folder.tables(spans=spans, wanted=Wanted(risks=True, risk_source=source), **options).risks
 
 
+@pytest.mark.parametrize("total", ["Total,,,4", ",Summe,,4", "Total Energies Total,,,4"])
+def test_a_row_of_totals_is_no_group(folder, total):
+    found = risks(folder, f"risk,a,b,length\nTotal Energies,A,B,2\nTotal Energies,B,C,2\n{total}")
+    assert found == (Risk("Total Energies", (0, 1), 2),)
+    assert "row 4 is a row of totals" in folder.warnings[0]
+
+
+def test_a_group_whose_name_has_total_in_it_keeps_the_row_of_its_length(folder):
+    found = risks(folder, "risk,a,b,length\nTotal Energies,A,B,\nTotal Energies,B,C,\nTotal Energies,,,2")
+    assert (found, folder.warnings) == ((Risk("Total Energies", (0, 1), 2),), [])
+
+
 def test_groups_do_not_depend_on_the_order_of_rows(folder):
     for rows in permutations(["river,B,A,2", "river,A,D,", "duct,C,B,", "duct,A,B,"]):
         found = risks(folder, "risk,a,b,length\n" + "\n".join(rows))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import as_int, kernel
+from spanrank.compiled import as_int, kernel, loop
 from spanrank.network.failures import Failures
 from spanrank.network.graph import Graph, hops_from
 from spanrank.network.model import Flags, Ints
@@ -75,7 +75,7 @@ def _limits(graph: Graph, first: Ints, cut: Ints, standing: int, hop_limit: int,
     return limits
 
 
-@kernel
+@loop
 def _way_round(graph: Graph, cut: int, down: Flags, usable: int, scratch: Ints) -> int:
     """The fewest hops between a span's ends over the first `usable` spans, less those down; 0 if there is no way."""
     for node in range(scratch.shape[1]):

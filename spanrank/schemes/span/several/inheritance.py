@@ -5,7 +5,7 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.candidates import Candidate
 from spanrank.network.failures import Failures
 from spanrank.network.model import Floats, Ints
@@ -123,7 +123,7 @@ def _lacking(tables: Floats, limits: Ints, lightest: Floats, a: int, b: int) -> 
     return lacking
 
 
-@kernel
+@loop
 def _gain(failure: Ints, links: Ints, lightest: Floats, lacking: Floats, price: float) -> float:
     """The duties' links times their lightest routes, once the new span's `price` is shared among their failures.
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.several.duties import Duties
 
@@ -17,7 +17,7 @@ def new_scratch(duties: Duties) -> tuple[Floats, Ints]:
     return np.empty((2, nodes)), np.empty((_ARRIVALS + nodes, nodes), np.int64)
 
 
-@kernel
+@loop
 def lightest(duties: Duties, duty: int, weights: Floats, below: float, reach: Floats, marks: Ints) -> tuple[float, int]:
     """The weight and the hops of the lightest route, with its spans in `marks[ROUTE]`; or (`below`, 0) if none is less.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.several.duties import Duties
 from spanrank.schemes.span.several.lightest import ROUTE, lightest, new_scratch
@@ -40,7 +40,7 @@ def new_packing(duties: Duties) -> Packing:
     return Packing(np.empty(size), routes, np.empty(size), np.empty((size, size)), np.empty(size), lookup, reach, marks)
 
 
-@kernel
+@loop
 def pack(duties: Duties, failure: int, need: Ints, capacity: Floats, packing: Packing) -> float:
     """Route as much as fits of each duty's `need`, and return the links that do not. The routes are left in `packing`.
 

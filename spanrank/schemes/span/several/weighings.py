@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.several.duties import Duties
@@ -110,7 +110,7 @@ def violated(duties: Duties, failures: Ints, spare: Floats, used: Floats, most: 
     return found[:count], weights[:count], least[:count]
 
 
-@kernel
+@loop
 def _pare(duties: Duties, failure: int, spare: Floats, packing: Packing) -> float:
     """Give each empty span no more weight than its routes lack, for a stronger weighing. Returns its `least`.
 

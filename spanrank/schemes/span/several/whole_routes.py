@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import as_int, kernel
+from spanrank.compiled import as_int, kernel, loop
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.span.several.duties import Duties
 from spanrank.schemes.span.several.lightest import ROUTE, lightest
@@ -84,7 +84,7 @@ def restore_each(duties: Duties, failures: Ints, spare: Ints, price: Floats, use
     return len(failures), table[:rows]
 
 
-@kernel
+@loop
 def _take(duties: Duties, failure: int, packing: Packing, row: int, need: Ints, left: Floats, written: Ints) -> int:
     """Take the whole links that fit of one route in `packing`, and count them."""
     duty, hops = packing.routes[row, DUTY], packing.routes[row, HOPS]
@@ -100,7 +100,7 @@ def _take(duties: Duties, failure: int, packing: Packing, row: int, need: Ints, 
     return links
 
 
-@kernel
+@loop
 def _buy_route(
     duties: Duties, failure: int, duty: int, links: int, price: Floats, spare: Ints, left: Floats, packing: Packing
 ) -> None:

@@ -8,7 +8,7 @@ here, because lowering a real span has an infinite price.
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.model import Ints
 from spanrank.schemes.span.heuristics.reduction.moves import (
     LOWER,
@@ -59,7 +59,7 @@ def undo_sizing(parts: Parts, tree: Ints) -> None:
     update_equivalents(parts, tree)
 
 
-@kernel
+@loop
 def _second_working(parts: Parts, chain: int) -> int:
     """The most working in the chain without one heaviest member."""
     most, second, child = 0, 0, parts[chain].first

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.model import Ints
 from spanrank.schemes.span.heuristics.reduction.chains import size_chain, undo_sizing
 from spanrank.schemes.span.heuristics.reduction.parts import (
@@ -61,7 +61,7 @@ def collapse(parts: Parts, spans: int, nodes: int, restricted: bool, least_worki
     return count
 
 
-@kernel
+@loop
 def _longest_chain(parts: Parts, count: int, start: int, path: Ints) -> tuple[int, int, int]:
     """Write the chain through node `start` to `path`. Returns its length, 0 for none, and its ends."""
     length, other_end, node, came_by = 0, -1, start, NO_PART
@@ -105,7 +105,7 @@ def _parallel_part(parts: Parts, count: int, path: Ints, a: int, b: int, nodes: 
     return parallel, _leader_of(leader, a) != _leader_of(leader, b)
 
 
-@kernel
+@loop
 def _leader_of(leader: Ints, node: int) -> int:
     while leader[node] != node:
         leader[node] = leader[leader[node]]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.model import Floats, Ints
 
 REAL, CHAIN, BUNDLE = 0, 1, 2
@@ -55,7 +55,7 @@ def real_parts(ends: Ints, working: Ints, spare: Ints, price: Floats) -> Parts:
     return parts
 
 
-@kernel
+@loop
 def adopt(parts: Parts, parent: int, child: int) -> None:
     """Make `child` the first member of `parent`."""
     parts[child].next, parts[parent].first = parts[parent].first, child
@@ -77,7 +77,7 @@ def subtree(parts: Parts, root: int) -> Ints:
     return tree[:count]
 
 
-@kernel
+@loop
 def update_equivalents(parts: Parts, tree: Ints) -> None:
     """Equations 3.21 to 3.33, from the real spans outwards."""
     for place in range(len(tree) - 1, -1, -1):
@@ -98,7 +98,7 @@ def update_equivalents(parts: Parts, tree: Ints) -> None:
             part.spare, part.working = total, max(load - total, 0)
 
 
-@kernel
+@loop
 def span_type(parts: Parts, part: int) -> int:
     """The thesis's TYPE0 to TYPE4."""
     real, reduced, child = 0, 0, parts[part].first
