@@ -19,6 +19,9 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# No kernel is passed as a value, so none needs the wrapper for that.
+_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
+
 # numba compiles a kernel once more for each constant that another kernel passes it. These make a constant a variable.
 as_int = cast(Callable[[int], int], np.int64)
 as_bool = cast(Callable[[bool], bool], np.bool_)
@@ -28,14 +31,14 @@ def kernel(function: Function) -> Function:
     """Compile `function` on its first call. It runs without the GIL, so workers keep answering."""
     root = _cache_root()
     if root is None:
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
     # numba reads the folder from its global settings, once, while it decorates.
     settings: Any = numba.config
     users_folder, settings.CACHE_DIR = settings.CACHE_DIR, str(root / _source_digest(function.__module__))
     try:
-        return cast(Function, _forgiving(numba.njit(nogil=True, cache=True, no_cfunc_wrapper=True)(function)))
+        return cast(Function, _forgiving(numba.njit(cache=True, **_OPTIONS)(function)))
     except (RuntimeError, OSError):
-        return cast(Function, numba.njit(nogil=True)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
     finally:
         settings.CACHE_DIR = users_folder
 
@@ -46,7 +49,7 @@ def loop(function: Function) -> Function:
     It can neither make nor return an array, and it divides by zero as NumPy does.
     """
     compiled: Any = kernel(function)
-    compiled.targetoptions.update(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+    compiled.targetoptions.update(_nrt=False, error_model="numpy")
     return cast(Function, compiled)
 
 
