@@ -156,3 +156,9 @@ def test_explain_agrees_with_an_exact_ranking_and_names_an_unknown_node(tmp_path
     ]
     unknown = command("explain", config, "A", "d")
     assert (unknown.returncode, "Did you mean 'D'" in unknown.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(("arguments", "named"), [(["run"], "CONFIG"), (["run", "a.yaml", "--jobs", "0"], "--jobs")])
+def test_a_usage_error_names_the_argument(arguments, named):
+    run = command(*arguments)
+    assert (run.returncode, named in run.stderr) == (2, True)

@@ -9,8 +9,6 @@ from spanrank.results import BASE, Ranking, SavedDesign, Sweep
 from spanrank.schemes.pricing import within_gap
 from spanrank.terminal import aligned
 
-NO_FAILURE = "no failure"
-
 
 def explanation(sweep: Sweep) -> str:
     """For a sweep with a single candidate."""
@@ -59,14 +57,11 @@ def _changes(before: SavedDesign, after: SavedDesign) -> str:
                 "the same" if sized_after[span] == sized_before[span] else sized_after[span],
             ]
     totals = np.column_stack((old.sum(axis=0), new.sum(axis=0))).ravel()
-    rows.append(["all spans", *map(str, totals), f"{change.sum():+d}", "", ""])
-    if {*sized_before, *sized_after} <= {"", NO_FAILURE}:
-        return aligned([row[:6] for row in rows], (0,))
-    return aligned(rows, (0, 6, 7))
+    return aligned([*rows, ["all spans", *map(str, totals), f"{change.sum():+d}", "", ""]], (0, 6, 7))
 
 
 def _sized_by(saved: SavedDesign) -> list[str]:
-    return [worst.failure.name(saved.network) if worst else NO_FAILURE for worst in saved.replay.sized_by()]
+    return [worst.failure.name(saved.network) if worst else "no failure" for worst in saved.replay.sized_by()]
 
 
 def _shortened(saved: SavedDesign) -> str:
