@@ -3,7 +3,6 @@
 import math
 import re
 import shlex
-import shutil
 from collections import Counter
 
 import pytest
@@ -20,34 +19,7 @@ from tests.reports.handout_studies import (
     results_of,
     write_rows,
 )
-
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("there is no chromium on PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
-
-
-@pytest.fixture
-def open_report(browser):
-    """Fails the test if the page logs anything, throws, or asks for anything but itself."""
-    page, noise = browser.new_page(viewport={"width": 1400, "height": 900}), []
-    page.on("console", lambda message: noise.append(message.text))
-    page.on("pageerror", lambda error: noise.append(str(error)))
-    page.on("request", lambda request: request.is_navigation_request() or noise.append(request.url))
-
-    def opened(folder):
-        page.goto((folder / "report.html").as_uri())
-        return page
-
-    yield opened
-    assert not re.search(r"NaN|undefined|Infinity|\bnull\b", page.inner_html("main"))
-    page.close()
-    assert noise == []
+from tests.reports.pages import figure, press, table
 
 
 @pytest.fixture(scope="module")
@@ -60,23 +32,6 @@ def page(open_report, folder):
     return open_report(folder)
 
 
-def table(page, selector):
-    """The rows under `selector` by their headers, over all its pages."""
-    rows, onward = [], page.locator(f"{selector} button:text-is('Next'):enabled")
-    while True:
-        header, *lines = page.locator(f"{selector} tr").evaluate_all(
-            "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-        )
-        rows += [dict(zip(header, line, strict=True)) for line in lines]
-        if not onward.count():
-            return rows
-        onward.dispatch_event("click")
-
-
-def figure(text):
-    return float(text.replace(",", "").replace("−", "-"))
-
-
 def assert_shows(text, cell):
     """`text` is the CSV's `cell`, rounded to the decimals shown."""
     half_unit = 0.5001 * 10 ** -len(text.partition(".")[2])
@@ -85,10 +40,6 @@ def assert_shows(text, cell):
 
 def name(row):
     return f"{row['a']} – {row['b']}"
-
-
-def press(page, within, label):
-    page.locator(within).get_by_role("button", name=label, exact=True).click()
 
 
 def test_the_answer_comes_first_and_users_text_stays_text(page, folder):

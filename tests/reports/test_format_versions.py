@@ -4,12 +4,15 @@ import shutil
 from pathlib import Path
 
 import openpyxl
+import pytest
 
+from spanrank.reports.store.findings import FORMAT_VERSION
 from tests.studies import command, rows_of
 
 
-def test_a_version_1_results_folder_opens(tmp_path):
-    folder = shutil.copytree(Path(__file__).parent / "results_v1", tmp_path / "results")
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_results_folder_of_each_version_opens(version, tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / f"results_v{version}", tmp_path / "results")
     assert command("report", folder).returncode == 0
     best = rows_of(folder / "ranking_links.csv")[0]
     assert f"the best span is {best['a']} – {best['b']}" in (folder / "report.html").read_text("utf-8")

@@ -1,5 +1,6 @@
 """Opening a file, and telling its format by its content. Each format's libraries load only when needed."""
 
+import importlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.readers.draft import Draft
+from spanrank.readers.formats import tools
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.text import decode_document, read_bytes
 from spanrank.readers.reading import Reading
@@ -20,10 +22,8 @@ _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SIGNS = {
     "xml": re.compile(r"\A\s*<[?!]?[\w-]"),
     "json": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{])'),
-    "sndlib": re.compile(r"\A\s*\?SNDlib|^[ \t]*NODES[ \t]*\([ \t]*$", re.MULTILINE),
     "ofds": re.compile(r"\A[^\n]*\b(?:nodes|spans)/0/id\b"),
-    "gml": re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE),
-}
+} | {name: re.compile(known.sign, re.MULTILINE) for name, known in tools.TEXT_FORMATS.items()}
 _SUFFIXES = {".gml": "gml", ".json": "json", ".geojson": "json", ".graphml": "xml", ".n2p": "xml"}
 
 
@@ -43,7 +43,7 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | str:
 
 
 def text_format(path: Path, text: str) -> str:
-    """One of xml, json, sndlib, ofds (as CSV), gml and table."""
+    """One of xml, json, ofds (as CSV), table and the names of the TEXT_FORMATS."""
     signs = (name for name, sign in _SIGNS.items() if sign.search(text[:20_000]))
     return next(signs, _SUFFIXES.get(path.suffix.lower(), "table"))
 
@@ -62,18 +62,13 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
             return _read_xml(content, place, reading)
         case "json":
             return _read_json(path, companion, reading)
-        case "sndlib":
-            from spanrank.readers.formats.tools.sndlib import read_native
-
-            return read_native(content, place, reading)
         case "ofds":
             files = dict.fromkeys((path, companion or _other_half(path) or path))
             grids = [read_delimited(str(open_file(file, reading)), columns.SPANS, str(file)) for file in files]
             return _read_ofds_tables(grids, place, reading)
-        case "gml":
-            from spanrank.readers.formats.tools.gml import read_gml
-
-            return read_gml(content, place, reading)
+        case name if name in tools.TEXT_FORMATS:
+            module = importlib.import_module(f"{tools.__name__}.{name}")
+            return getattr(module, tools.TEXT_FORMATS[name].reader)(content, place, reading)
     return draft_from_sheets([read_delimited(content, columns.SPANS, place)], place, reading)
 
 

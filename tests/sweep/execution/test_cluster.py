@@ -14,6 +14,7 @@ import pytest
 
 import spanrank
 from spanrank.commands.cluster import job_queue
+from spanrank.schemes.catalogue import SCHEMES
 from spanrank.study.sections import Cluster
 from spanrank.sweep.execution import dask_workers
 from tests.studies import (
@@ -255,3 +256,19 @@ def test_a_worker_whose_clock_is_a_day_ahead_still_finishes_the_proof(dask, tmp_
     remote, alone = spanrank.run(study, scheduler=dask.address), spanrank.run(study, jobs=1)
     assert remote.rankings["distance"].equals(alone.rankings["distance"])
     assert remote.warnings == alone.warnings
+
+
+def test_every_scheme_gives_the_same_bytes_on_workers_that_expire(dask, tmp_path):
+    study = STUDY | {"methods": [], "scenarios": {name: {"scheme": name} for name in SCHEMES}, "prove": {"top": 2}}
+    config = write_config(tmp_path, study, candidates={"max_length": 100}, plan={"spans": 2})
+    assert command("plan", config, "--out", tmp_path / "local", "--jobs", 1).returncode == 0
+    driver = start("plan", config, "--out", tmp_path / "out", "--scheduler", dask.address)
+    wait_for_line(driver, "Waiting for a Dask worker")
+    dask.worker("--no-nanny", "--lifetime", "2s", "--lifetime-stagger", "0s").wait(60)
+    assert driver.poll() is None, "the run ended before its worker expired"
+    dask.worker()
+    assert finished(driver).returncode == 0
+    files = [file for pattern in ("ranking_*.csv", "plan.csv") for file in (tmp_path / "local").rglob(pattern)]
+    assert len(files) == len(SCHEMES) + 2
+    for file in files:
+        assert file.read_bytes() == (tmp_path / "out" / file.relative_to(tmp_path / "local")).read_bytes()

@@ -15,7 +15,7 @@ from spanrank.readers.tables.records.matrix import find_matrix, read_matrix, wit
 from spanrank.readers.tables.records.pair_columns import find_pair_columns, read_pair_columns
 from spanrank.readers.tables.records.period_columns import row_periods
 from spanrank.readers.tables.records.state_columns import row_states
-from spanrank.readers.tables.records.unread import account_for, numeric_columns
+from spanrank.readers.tables.records.unread import account_for, numeric_columns, warn_of_demand_columns
 from spanrank.readers.tables.table import Table
 from spanrank.readers.tables.units import gbps_per
 from spanrank.wording import counted, shown, some
@@ -42,6 +42,7 @@ def demand_records(grid: Grid, names: Collection[str], reading: Reading) -> list
         readings = [(row_periods(table, ends), found.numbers)]
     counted_rows = _counted_rows(table)
     warn_of_other_amounts(table)
+    warn_of_demand_columns(table)
     account_for(table)
     return [
         Demand(place, known.get(a, a), known.get(b, b), amount or Decimal(0), period)

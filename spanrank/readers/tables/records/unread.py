@@ -5,6 +5,7 @@ from collections.abc import Collection
 from datetime import date
 
 from spanrank.readers.spelling import folded, vocabulary, words
+from spanrank.readers.states import NO
 from spanrank.readers.tables.columns import PERIOD
 from spanrank.readers.tables.rows import rough_number
 from spanrank.readers.tables.table import Table
@@ -22,6 +23,8 @@ _METRIC = vocabulary("metric metrik igp ospf isis")
 _MONEY = vocabulary("cost costs price capex opex budget investment fee quote kosten preis coût prix coste costo custo")
 _NOT_FIBRE = vocabulary("microwave radio wireless satellite vsat virtual logical tunnel richtfunk")
 _ONE_WAY = vocabulary("oneway unidirectional simplex directed")
+_TWO_WAY = vocabulary("twoway bidirectional bidir duplex fullduplex undirected")
+_UNPROTECTED = vocabulary("unprotected notprotected noprotection besteffort preemptible extratraffic ungeschützt")
 _BEGINS = re.compile("rfs|readyforservice|inservice|golive|^commission|completion|inbetriebnahme|miseenservice")
 _ENDS = re.compile("decommission|retire|endoflife|outofservice|^eol|stilllegung")
 
@@ -96,6 +99,19 @@ def warn_of_span_columns(table: Table) -> None:
             warn_of(table, [header], f"It goes back to {min(years)}, but every span counts as in service.")
         elif _BEGINS.search(folded(header)) and max(years, default=0) > now:
             warn_of(table, [header], f"It runs to {max(years)}, but every span counts as in service.")
+
+
+def warn_of_demand_columns(table: Table) -> None:
+    """Name the unread columns of demands that say how a row is to be carried."""
+    directed = table.reading.wanted.directed
+    for at, header in table.unread().items():
+        texts = table.distinct(at)[:200]
+        if ways := [shown(text) for text in texts if folded(text) in (_TWO_WAY if directed else _ONE_WAY)]:
+            flow = "one way" if directed else "both ways"
+            warn_of(table, [header], f"It has {some(ways)}, but every demand flows {flow}: see routing.directed.")
+        denials = _UNPROTECTED | NO | {"none"} if re.match("protect|restor", folded(header)) else _UNPROTECTED
+        if classes := [shown(text) for text in texts if folded(text) in denials]:
+            warn_of(table, [header], f"It has {some(classes)}, but every demand is protected alike.")
 
 
 def warn_of_candidate_columns(table: Table) -> None:

@@ -89,3 +89,18 @@ def test_a_planners_usual_columns_give_no_warning(folder):
     spans = "ID,a,b,length,Owner,Fibres,Loss (dB),State,Built,Type\n101,A,B,3.5,Acme,48,1.2,OK,2019,G.652"
     assert folder.tables(nodes, spans).span_ids == ("101",)
     assert not folder.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "named"),
+    [
+        ("Direction", "two-way", "Unidirectional", "'Unidirectional', but every demand flows both ways"),
+        ("Class", "gold", "best effort", "'best effort', but every demand is protected alike"),
+        ("Protected", "yes", "no", "'no', but every demand is protected alike"),
+        ("Direction", "two-way", "duplex", None),
+        ("Invoiced", "yes", "no", None),
+    ],
+)
+def test_a_column_that_says_how_a_demand_is_carried_is_named(folder, header, first, second, named):
+    assert amounts(folder, f"amount,{header}", f"3,{first}", f"4,{second}") == [3, 4]
+    assert folder.warned(header, named) if named else not folder.warnings
