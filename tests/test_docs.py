@@ -1,0 +1,80 @@
+"""The manual's commands, run as it gives them, print what it says; and its links and keys are real."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from spanrank.readers import InputOptions
+from spanrank.study.config import Config
+from tests.studies import ROOT, command, environment
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"(?:`([^`\n]+)`:\n\n)?^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def follow(text, folder):
+    """Write each named file, apply each diff, run each command, and find each text in what the last one printed."""
+    printed, edited, ran = "", None, 0
+    for name, kind, content in BLOCK.findall(text):
+        if kind == "diff":
+            edited = folder / name if name else edited
+            old, new = ("".join(re.findall(rf"^[ {sign}](.*\n)", content, re.MULTILINE)) for sign in "-+")
+            assert old in edited.read_text("utf-8")
+            edited.write_text(edited.read_text("utf-8").replace(old, new), "utf-8")
+        elif kind == "sh":
+            for line in content.splitlines():
+                run = command(*shlex.split(line, comments=True)[1:], cwd=folder, env=environment(folder))
+                assert run.returncode == 0, run.stderr
+                printed, ran = run.stdout, ran + 1
+        elif kind == "text":
+            assert content.rstrip() in printed
+        elif name:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(content, "utf-8")
+    assert ran
+
+
+def page(name, heading=None):
+    text = (ROOT / name).read_text("utf-8")
+    return text.split(f"## {heading}\n")[1].split("\n## ")[0] if heading else text
+
+
+def test_the_tutorial(tmp_path):
+    follow(page("docs/tutorial.md"), tmp_path)
+
+
+def test_the_guide_to_adding_a_scheme_and_a_format(tmp_path):
+    shutil.copytree(ROOT / "spanrank", tmp_path / "spanrank", ignore=shutil.ignore_patterns("__pycache__"))
+    follow(page("docs/extending.md"), tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "heading"),
+    [("docs/gis.md", "From a KMZ to a ranking that survives duct cuts"), ("docs/money.md", "What is downtime worth?")],
+)
+def test_a_walk_through_an_example(name, heading, tmp_path):
+    shutil.copytree(ROOT / "configs", tmp_path / "configs")
+    follow(page(name, heading), tmp_path)
+
+
+@pytest.mark.parametrize("name", ["ip", "optical", "uplands"])
+def test_an_example_runs_as_it_is(name, tmp_path):
+    run = command("run", ROOT / "configs" / f"{name}.yaml", "--out", tmp_path, "--jobs", 1)
+    assert (run.returncode, "every place is proven" in run.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        target = path.parent / file if file else path
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+@pytest.mark.parametrize(("model", "name"), [(Config, "docs/config.md"), (InputOptions, "docs/input.md")])
+def test_every_key_is_described(model, name):
+    assert [key for key in model.model_fields if not re.search(rf"`{key}[`.]", page(name))] == []
