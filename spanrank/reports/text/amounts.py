@@ -9,8 +9,8 @@ UNITS = {"links": "links", "distance": "link-km", "outage": "demand-hours a year
 
 
 def amount(value: float, ranking: Ranking) -> str:
-    """As in the ranking's file, but without the decimals of a large total. Halves go up, as in the report."""
-    places = 0 if ranking.total[BASE] >= 1e4 else ranking.decimals
+    """As in the ranking's file, but with fewer decimals, and none for a large total. The report does the same."""
+    places = 0 if ranking.total[BASE] >= 1e4 else min(ranking.decimals, max(2, ranking.decimals - 3))
     with decimal.localcontext(rounding=decimal.ROUND_HALF_UP):
         return f"{decimal.Decimal(fixed(value, ranking.decimals)):z,.{places}f}"
 

@@ -32,7 +32,8 @@ export function objectiveNamed(name) {
   // An objective that puts no price on links has no designs.
   objective.base = objective.designs[-1];
   // As in the sentences of the answer.
-  objective.shownDecimals = objective.today.total >= 1e4 ? 0 : objective.decimals;
+  const fewer = Math.min(objective.decimals, Math.max(2, objective.decimals - 3));
+  objective.shownDecimals = objective.today.total >= 1e4 ? 0 : fewer;
   return objective;
 }
 
