@@ -39,17 +39,21 @@ class Router:
         self.distance = np.empty((nodes, nodes))
         self._loads = np.zeros((nodes, (network.span_count + 1) * self._sides))
         self._route(build_graph(nodes, network.ends), network.weights, np.arange(nodes), self._loads, self.distance)
+        self._ends, self._lengths = (first.copy(), second.copy()), self.distance[first, second]
+        self._unchanged = self._links(self._loads)
 
     def working(self) -> Ints:
         """Working links per span of the base network."""
-        return self._links(self._loads)[:-1]
+        return self._unchanged[:-1].copy()
 
     def working_with(self, candidate: Candidate, graph: Graph, weights: Floats) -> Ints:
         """Working links per span, given the `graph` and `weights` that have `candidate` last."""
         before, after = self.demand_lengths(candidate)
-        rerouted = np.zeros(self.network.node_count, np.bool_)
         # Ties are judged span by span, so a whole route can be longer by one TIE for each.
         changed = after <= before * (1 + TIE * len(weights))
+        if not changed.any():
+            return self._unchanged.copy()
+        rerouted = np.zeros(self.network.node_count, np.bool_)
         for roots in self._roots:
             rerouted[roots[changed]] = True
         loads = self._loads.copy()
@@ -58,10 +62,10 @@ class Router:
 
     def demand_lengths(self, candidate: Candidate) -> tuple[Floats, Floats]:
         """For each demand, the metric of its shortest route now, and of its shortest by way of `candidate`."""
-        sources, targets = self.network.demand_ends.T
+        sources, targets = self._ends
         from_a, from_b = self.distance[candidate.a], self.distance[candidate.b]
         through = np.minimum(from_a[sources] + from_b[targets], from_b[sources] + from_a[targets])
-        return self.distance[sources, targets], through + candidate.weight
+        return self._lengths, through + candidate.weight
 
     def _route(self, graph: Graph, weights: Floats, roots: Ints, loads: Floats, distances: Floats) -> None:
         _route_sources(graph, weights, self._wanted, roots, self._per_hop, self._sides, loads, distances)
