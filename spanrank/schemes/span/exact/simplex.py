@@ -17,6 +17,9 @@ from spanrank.schemes.span.exact.rows import Rows
 PERTURBATION = 1e-7
 FEASIBLE, DUAL_FEASIBLE, LEAST_PIVOT, DUST = 1e-7, 1e-10, 1e-8, 1e-12
 FAILED = -1
+# A long solve forgets the edges every so many pivots, and measures those it needs. It then needs half the pivots.
+MEASURE_EVERY = 16
+UNMEASURED = 0.0
 
 
 class Basis(NamedTuple):
@@ -39,15 +42,23 @@ def first_basis(price: Floats) -> Basis:
     return Basis(spans, np.eye(len(price)), perturbed, np.zeros(len(price)))
 
 
-@loop
 def solve(rows: Rows, room: Floats, basis: Basis, most_pivots: int) -> int:
     """Pivot until the spare meets the rows and lies between `room[0]` and `room[1]`. `room[2]` is scratch.
 
     Returns the pivots made, or FAILED. Either way the multipliers give a bound.
     """
+    return _solve(rows, room, basis, most_pivots, np.empty(2 * len(basis.spare) + len(rows.needs)))
+
+
+@loop
+def _solve(rows: Rows, room: Floats, basis: Basis, most_pivots: int, edges: Floats) -> int:
+    """Steepest edge: `edges` holds the squared length of each constraint's edge, at first guessed from its size."""
     tight, inverse, _, spare = basis
     spans, along, tolerance, pivots, settled = len(spare), room[2], FEASIBLE, 0, False
+    for limit in range(2 * spans):
+        edges[limit] = 1.0
     for row in range(len(rows.needs)):
+        edges[2 * spans + row] = rows.first[row + 1] - rows.first[row]
         if FEASIBLE + 1e-13 * rows.needs[row] > tolerance:
             tolerance = FEASIBLE + 1e-13 * rows.needs[row]
     while True:
@@ -60,35 +71,46 @@ def solve(rows: Rows, room: Floats, basis: Basis, most_pivots: int) -> int:
                 spare[span] += short * inverse[span, place]
         if settled:
             return pivots if drift < tolerance * spans else FAILED
+        if pivots and pivots % MEASURE_EVERY == 0:
+            for constraint in range(len(edges)):
+                edges[constraint] = UNMEASURED
         entering, short, worst = -1, 0.0, 0.0
-        for span in range(spans):
-            below, above = room[0, span] - spare[span], spare[span] - room[1, span]
-            if below > tolerance and below * below > worst:
-                entering, short, worst = span, below, below * below
-            if above > tolerance and above * above > worst:
-                entering, short, worst = spans + span, above, above * above
-        for row in range(len(rows.needs)):
-            lacking, start, stop = rows.needs[row], rows.first[row], rows.first[row + 1]
-            for entry in range(start, stop):
-                lacking -= rows.weights[np.uint64(entry)] * spare[np.uint64(rows.spans[np.uint64(entry)])]
-            if lacking > tolerance and lacking * lacking > worst * (stop - start):
-                entering, short, worst = 2 * spans + row, lacking, lacking * lacking / (stop - start)
+        for constraint in range(len(edges)):
+            lacking = _shortfall(rows, room, spare, constraint)
+            if lacking <= tolerance:
+                continue
+            if edges[constraint] == UNMEASURED:
+                _express(rows, inverse, constraint, along)
+                edge = DUST
+                for place in range(spans):
+                    edge += along[place] * along[place]
+                edges[constraint] = edge
+            if lacking * lacking > worst * edges[constraint]:
+                entering, short, worst = constraint, lacking, lacking * lacking / edges[constraint]
         if entering < 0:
             settled = True
             continue
-        if entering < 2 * spans:
-            for place in range(spans):
-                along[place] = inverse[entering, place] if entering < spans else -inverse[entering - spans, place]
-        else:
-            for place in range(spans):
-                along[place] = 0.0
-            for entry in range(rows.first[entering - 2 * spans], rows.first[entering - 2 * spans + 1]):
-                weight, line = rows.weights[entry], inverse[rows.spans[entry]]
-                for place in range(spans):
-                    along[place] += weight * line[place]
+        _express(rows, inverse, entering, along)
         if pivots == most_pivots or not _pivot(basis, along, entering, short):
             return FAILED
         pivots += 1
+
+
+@loop
+def _express(rows: Rows, inverse: Floats, constraint: int, along: Floats) -> None:
+    """Write a constraint as the sum of `along` times the tight ones."""
+    spans = len(along)
+    if constraint < 2 * spans:
+        sign, line = 1.0 if constraint < spans else -1.0, inverse[constraint % spans]
+        for place in range(spans):
+            along[place] = sign * line[place]
+        return
+    for place in range(spans):
+        along[place] = 0.0
+    for entry in range(rows.first[constraint - 2 * spans], rows.first[constraint - 2 * spans + 1]):
+        weight, line = rows.weights[entry], inverse[rows.spans[entry]]
+        for place in range(spans):
+            along[place] += weight * line[place]
 
 
 @loop
@@ -100,7 +122,7 @@ def _shortfall(rows: Rows, room: Floats, spare: Floats, constraint: int) -> floa
         return spare[constraint - spans] - room[1, constraint - spans]
     short = rows.needs[constraint - 2 * spans]
     for entry in range(rows.first[constraint - 2 * spans], rows.first[constraint - 2 * spans + 1]):
-        short -= rows.weights[entry] * spare[rows.spans[entry]]
+        short -= rows.weights[np.uint64(entry)] * spare[np.uint64(rows.spans[np.uint64(entry)])]
     return short
 
 
