@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spanrank.compiled import kernel
+from spanrank.network.graph import label_pieces
 from spanrank.network.model import Flags, Ints, Network
 
 MOST_FAILURES = 20_000
@@ -68,7 +69,8 @@ class Failures:
     @cached_property
     def parts(self) -> NDArray[np.int32]:
         """(failures, nodes): the lowest node of the piece that each node is left in."""
-        return _parts(self.network.node_count, self.network.ends[: self.judged], self.first, self.down)
+        network = self.network
+        return _parts(network.node_count, network.span_count, network.ends[: self.judged], self.first, self.down)
 
     @cached_property
     def splitting(self) -> Ints:
@@ -94,25 +96,13 @@ def _listed(network: Network, kinds: Sequence[str]) -> Iterator[Failure]:
 
 
 @kernel
-def _parts(nodes: int, ends: Ints, first: Ints, down: Ints) -> NDArray[np.int32]:
+def _parts(nodes: int, spans: int, ends: Ints, first: Ints, down: Ints) -> NDArray[np.int32]:
     parts = np.empty((len(first) - 1, nodes), np.int32)
-    down_in = np.full(len(first) - 1, -1, np.int64)
+    is_down = np.zeros(spans, np.bool_)
     for failure in range(len(parts)):
-        root = parts[failure]
-        for node in range(nodes):
-            root[node] = node
         for at in range(first[failure], first[failure + 1]):
-            down_in[down[at]] = failure
-        for span in range(len(ends)):
-            if down_in[span] != failure:
-                a, b = ends[span, 0], ends[span, 1]
-                while root[a] != a:
-                    root[a] = root[root[a]]
-                    a = root[a]
-                while root[b] != b:
-                    root[b] = root[root[b]]
-                    b = root[b]
-                root[max(a, b)] = min(a, b)
-        for node in range(nodes):
-            root[node] = root[root[node]]
+            is_down[down[at]] = True
+        label_pieces(ends, is_down, parts[failure])
+        for at in range(first[failure], first[failure + 1]):
+            is_down[down[at]] = False
     return parts

@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from spanrank.compiled import kernel
-from spanrank.network.model import Ints
+from spanrank.compiled import kernel, loop
+from spanrank.network.model import Flags, Ints
 
 UNREACHED = 1 << 30
 
@@ -49,6 +50,25 @@ def hops_from(graph: Graph, origin: int, avoided_span: int) -> Ints:
                 queue[queued] = other
                 queued += 1
     return hops
+
+
+@loop
+def label_pieces(ends: Ints, is_down: Flags, root: NDArray[np.signedinteger]) -> None:
+    """Write to `root` the lowest node of the piece that each node is left in."""
+    for node in range(len(root)):
+        root[node] = node
+    for span in range(len(ends)):
+        if not is_down[span]:
+            a, b = ends[span, 0], ends[span, 1]
+            while root[a] != a:
+                root[a] = root[root[a]]
+                a = root[a]
+            while root[b] != b:
+                root[b] = root[root[b]]
+                b = root[b]
+            root[max(a, b)] = min(a, b)
+    for node in range(len(root)):
+        root[node] = root[root[node]]
 
 
 def detour_hops(graph: Graph, span: int) -> int:

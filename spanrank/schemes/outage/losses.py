@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from spanrank.compiled import as_int, kernel
+from spanrank.network.graph import label_pieces
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.schemes.outage.events import NO_EVENT, Events, Layout
 
@@ -96,21 +97,10 @@ def _add(corners: Floats, starts: Ints, i: int, j: int, value: float) -> None:
 @kernel
 def _pieces(layout: Layout, nodes: int, event: int | np.int64, other: int | np.int64) -> Ints:
     """The lowest node of the piece that each node is left in."""
-    is_down, root = np.zeros(len(layout.ends), np.bool_), np.arange(nodes)
+    is_down, root = np.zeros(len(layout.ends), np.bool_), np.empty(nodes, np.int64)
     for each in (event, other):
         if each != NO_EVENT:
             for at in range(layout.first[each], layout.first[each + 1]):
                 is_down[layout.down[at]] = True
-    for span in range(len(is_down)):
-        if not is_down[span]:
-            a, b = layout.ends[span, 0], layout.ends[span, 1]
-            while root[a] != a:
-                root[a] = root[root[a]]
-                a = root[a]
-            while root[b] != b:
-                root[b] = root[root[b]]
-                b = root[b]
-            root[max(a, b)] = min(a, b)
-    for node in range(nodes):
-        root[node] = root[root[node]]
+    label_pieces(layout.ends, is_down, root)
     return root
