@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 # Seconds for a network of REFERENCE_SPANS, fitted to benchmarks/scale.py. Expect a factor of three either way.
 REFERENCE_SPANS = 80
-PROOF_SECONDS, LP_SECONDS, LATCH_SECONDS, TIGHTEN_SECONDS, IP_SECONDS = 0.0005, 0.008, 0.0015, 0.004, 2.0
+PROOF_SECONDS, LP_SECONDS, LATCH_SECONDS, TIGHTEN_SECONDS, IP_SECONDS = 0.0003, 0.002, 0.0015, 0.004, 2.0
 
 
 def _single_cuts(rules: Rules) -> bool:
@@ -28,12 +28,14 @@ def _open(context: Context) -> "Scheme":
 
 
 def _seconds(work: Workload) -> float:
-    spans, each = work.network.span_count, PROOF_SECONDS
+    spans, each = work.network.span_count, 0.0
     for method in map(METHODS.__getitem__, work.methods):
         sequences = {"a1": 1, "c1": 1, "a3": 1.4, "c2": 2}.get(method.order or "", 0)
         latching = LATCH_SECONDS + 1e-4 * spans**sequences + TIGHTEN_SECONDS * method.tightened
         each += {"lp": LP_SECONDS, "ip": IP_SECONDS}.get(method.name, latching)
-    one_objective = (work.candidates * each + work.benchmarked * IP_SECONDS) * (spans / REFERENCE_SPANS) ** 1.5
+    size = spans / REFERENCE_SPANS
+    designing = (work.candidates * each + work.benchmarked * IP_SECONDS) * size**1.5
+    one_objective = designing + work.candidates * PROOF_SECONDS * size**0.5  # most need only the sieve
     return work.objectives * one_objective * work.failures / spans
 
 
