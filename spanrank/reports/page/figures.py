@@ -7,7 +7,7 @@ from typing import Any
 from spanrank.reports.page.geography import geography
 from spanrank.reports.store.stored import StoredRanking, StoredResults, StoredTable, decimals_in
 from spanrank.reports.store.stored_files import NODE_COLUMNS
-from spanrank.reports.text.amounts import UNITS
+from spanrank.reports.text.amounts import UNITS, shown_decimals
 from spanrank.reports.text.glossary import about
 
 # The page says when it leaves rows out. The workbook and the CSV files have them all.
@@ -62,6 +62,7 @@ def _objective(ranking: StoredRanking, positions: dict[str, int]) -> dict[str, A
     shown = {name: cells for name, cells in columns.items() if name not in _NOT_SHOWN}
     return {
         "decimals": facts["decimals"],
+        "shownDecimals": shown_decimals(facts["base"]["total"], facts["decimals"]),
         "unit": UNITS.get(facts["prices"]["name"], ""),
         "in_money": facts["prices"]["in_money"],
         "exact": facts["exact"],

@@ -8,9 +8,14 @@ from spanrank.results import BASE, Ranking
 UNITS = {"links": "links", "distance": "link-km", "outage": "demand-hours a year"}
 
 
+def shown_decimals(base_total: float, decimals: int) -> int:
+    """Fewer than the `decimals` of the ranking's file, and none for a large total."""
+    return 0 if base_total >= 1e4 else min(decimals, max(2, decimals - 3))
+
+
 def amount(value: float, ranking: Ranking) -> str:
-    """As in the ranking's file, but with fewer decimals, and none for a large total. The report does the same."""
-    places = 0 if ranking.total[BASE] >= 1e4 else min(ranking.decimals, max(2, ranking.decimals - 3))
+    """The figure of the ranking's file, to the decimals shown. Halves go up, as in the report."""
+    places = shown_decimals(ranking.total[BASE], ranking.decimals)
     with decimal.localcontext(rounding=decimal.ROUND_HALF_UP):
         return f"{decimal.Decimal(fixed(value, ranking.decimals)):z,.{places}f}"
 

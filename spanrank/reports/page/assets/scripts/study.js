@@ -31,9 +31,6 @@ export function objectiveNamed(name) {
   objective.rows ??= rowsOf(objective.columns);
   // An objective that puts no price on links has no designs.
   objective.base = objective.designs[-1];
-  // As in the sentences of the answer.
-  const fewer = Math.min(objective.decimals, Math.max(2, objective.decimals - 3));
-  objective.shownDecimals = objective.today.total >= 1e4 ? 0 : fewer;
   return objective;
 }
 
