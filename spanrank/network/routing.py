@@ -39,7 +39,7 @@ class Router:
         self.distance = np.empty((nodes, nodes))
         self._loads = np.zeros((nodes, (network.span_count + 1) * self._sides))
         self._route(build_graph(nodes, network.ends), network.weights, np.arange(nodes), self._loads, self.distance)
-        self._ends, self._lengths = (first.copy(), second.copy()), self.distance[first, second]
+        self._lengths = self.distance[first, second]
         self._unchanged = self._links(self._loads)
 
     def working(self) -> Ints:
@@ -62,7 +62,7 @@ class Router:
 
     def demand_lengths(self, candidate: Candidate) -> tuple[Floats, Floats]:
         """For each demand, the metric of its shortest route now, and of its shortest by way of `candidate`."""
-        sources, targets = self._ends
+        sources, targets = self.network.demand_ends.T
         from_a, from_b = self.distance[candidate.a], self.distance[candidate.b]
         through = np.minimum(from_a[sources] + from_b[targets], from_b[sources] + from_a[targets])
         return self._lengths, through + candidate.weight
