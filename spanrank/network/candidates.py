@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from spanrank.network.changes import AnyChange, Candidate, Change, Junction, as_change, with_junctions
-from spanrank.network.geometry import straight_lines
+from spanrank.network.geometry import distances
 from spanrank.network.model import SHORTEST_LENGTH, Flags, Floats, Ints, Network, OwnPrices
 from spanrank.network.trenches import Trench
 
@@ -97,6 +97,10 @@ class Candidates:
     def node_names(self, network: Network) -> tuple[str, ...]:
         """The names that `ends` refer to."""
         return (*network.names, *(junction.name for junction in self.junctions))
+
+    def node_points(self, network: Network) -> Floats:
+        """The coordinates that `ends` refer to; NaN where unknown."""
+        return with_junctions(network, self.junctions).coordinates
 
     def end_names(self, position: int, network: Network) -> tuple[str, str]:
         """The names of a row's two ends."""
@@ -225,7 +229,8 @@ def unjoined_pairs(network: Network) -> Candidates:
 
 def with_lengths(candidates: Candidates, network: Network, route_factor: float) -> Candidates:
     """Fill in missing lengths as `route_factor` times the straight line."""
-    estimated = route_factor * straight_lines(with_junctions(network, candidates.junctions), candidates.ends)
+    starts, stops = candidates.node_points(network)[candidates.ends.T]
+    estimated = route_factor * distances(starts, stops, network.geographic)
     lengths = np.where(np.isnan(candidates.lengths), estimated, candidates.lengths)
     return replace(candidates, lengths=np.where(lengths == 0, SHORTEST_LENGTH, lengths))
 
@@ -236,10 +241,12 @@ def with_metrics(candidates: Candidates, network: Network) -> tuple[Candidates, 
         return replace(candidates, metrics=None), None
     given = np.full(len(candidates), np.nan) if candidates.metrics is None else candidates.metrics
     if (network.metric == network.metric[0]).all():
-        estimated, rule = np.full(len(candidates), network.metric[0]), f"{network.metric[0]:g}, as every span has"
+        estimated = np.full(len(candidates), network.metric[0])
+        rule = f"{network.metric[0]:g}, as every span has"
     else:
         per_length = float(np.median(network.metric / network.lengths))
-        estimated, rule = per_length * candidates.lengths, f"its length times {per_length:.6g}, the spans' median"
+        estimated = per_length * candidates.lengths
+        rule = f"its length times {per_length:.6g}, the spans' median"
     missing = np.isnan(given)
     return replace(candidates, metrics=np.where(missing, estimated, given)), rule if missing.any() else None
 

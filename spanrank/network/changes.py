@@ -112,7 +112,9 @@ class Change(NamedTuple):
         splice_points: dict[int, list[tuple[float, int]]] = {}
         for node, junction in enumerate(self.junctions, base.node_count):
             splice_points.setdefault(junction.span, []).append((junction.share, node))
-        origins, stretches, ends = [], [], []
+        origins = []
+        stretches = []
+        ends = []
         for span, (a, b) in enumerate(base.ends.tolist()):
             if span in self.retired:
                 continue

@@ -8,7 +8,6 @@ import numpy as np
 
 from spanrank.network import sea
 from spanrank.network.candidates import Candidates
-from spanrank.network.changes import with_junctions
 from spanrank.network.geometry import distances
 from spanrank.network.model import Floats, Network
 from spanrank.network.polyline import Polyline
@@ -24,16 +23,11 @@ class Drawing(NamedTuple):
     shared: list[tuple[tuple[int, ...], Floats]]  # each with the existing spans that it runs beside
 
 
-def end_points(network: Network, candidates: Candidates) -> Floats:
-    """The coordinates that the candidates' `ends` refer to; NaN where unknown."""
-    return with_junctions(network, candidates.junctions).coordinates
-
-
 def with_sea_lengths(network: Network, candidates: Candidates) -> Candidates:
     """Fill in each one's length times its share over water. NaN where an end has no position."""
     if not network.geographic:
         return candidates
-    starts, stops = end_points(network, candidates)[candidates.ends.T]
+    starts, stops = candidates.node_points(network)[candidates.ends.T]
     shares = sea.sea_shares(starts, stops, candidates.courses)
     return replace(candidates, sea_lengths=np.round(shares * candidates.lengths, 3))
 
@@ -55,7 +49,7 @@ def great_circle(start: Floats, stop: Floats) -> Floats:
 def drawing(network: Network, candidates: Candidates, position: int) -> Drawing | None:
     """One new span or tap along its course, or else its great circle. None if it has no place on the globe."""
     course = candidates.courses[position] if candidates.courses else None
-    start, stop = end_points(network, candidates)[candidates.ends[position]]
+    start, stop = candidates.node_points(network)[candidates.ends[position]]
     if not network.geographic or (course is None and np.isnan([start, stop]).any()):
         return None
     if course is None:

@@ -120,9 +120,9 @@ def retired_bridges(lineage: Lineage) -> tuple[int, ...]:
 
 def counterparts(failures: Sequence[Failure], network: Network, lineage: Lineage) -> list[tuple[int, ...]]:
     """For each failure of the changed `network`, the spans that its counterpart takes down in the base network."""
-    base, change = lineage.base, lineage.change
+    base = lineage.base
     # A new span stands in for the bridges that its change retires, so that one spur can replace another.
-    replaced = retired_bridges(lineage) if change.added else ()
+    replaced = retired_bridges(lineage) if lineage.change.added else ()
     of_cut = [replaced if origin == NEW else (origin,) for origin in lineage.origins.tolist()]
     groups = {risk.name: risk.spans for risk in base.risks}
 
@@ -135,7 +135,7 @@ def counterparts(failures: Sequence[Failure], network: Network, lineage: Lineage
             return tuple(span for cut in failure.spans for span in of_cut[cut])
         if failure.subject < base.node_count:
             return _spans_at(base, failure.subject)
-        tapped = change.junctions[failure.subject - base.node_count].span
+        tapped = lineage.change.junctions[failure.subject - base.node_count].span
         return (tapped,) if tapped >= 0 else ()
 
     return list(map(counterpart, failures))
@@ -158,7 +158,8 @@ def exposed_traffic(base: Network, change: Change, kinds: Sequence[str]) -> str 
 
     if demand := first_apart(pieces(network), pieces(base)):
         return f"it leaves the demand {demand} with no route"
-    own, allowed = Failures(network, kinds), Failures(network, kinds, lineage)
+    own = Failures(network, kinds)
+    allowed = Failures(network, kinds, lineage)
     for at in own.splitting.tolist():
         if demand := first_apart(own.parts[at], allowed.parts[at]):
             return f"the {own[at].name(network)} would cut off the demand {demand}, which it does not today"
@@ -180,7 +181,7 @@ def flattened(sets: Sequence[tuple[int, ...]]) -> tuple[Ints, Ints]:
 
 
 def _parts_of(network: Network, first: Ints, down: Ints) -> NDArray[np.int32]:
-    return _parts(network.node_count, network.span_count, network.ends, first, down)
+    return _parts(network.node_count, network.ends, first, down)
 
 
 def _listed(network: Network, kinds: Sequence[str]) -> Iterator[Failure]:
@@ -196,9 +197,9 @@ def _listed(network: Network, kinds: Sequence[str]) -> Iterator[Failure]:
 
 
 @kernel
-def _parts(nodes: int, spans: int, ends: Ints, first: Ints, down: Ints) -> NDArray[np.int32]:
+def _parts(nodes: int, ends: Ints, first: Ints, down: Ints) -> NDArray[np.int32]:
     parts = np.empty((len(first) - 1, nodes), np.int32)
-    is_down = np.zeros(spans, np.bool_)
+    is_down = np.zeros(len(ends), np.bool_)
     for failure in range(len(parts)):
         for at in range(first[failure], first[failure + 1]):
             is_down[down[at]] = True

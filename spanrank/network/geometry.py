@@ -11,9 +11,16 @@ def distances(starts: Floats, stops: Floats, geographic: bool) -> Floats:
     """Distance between points, row by row: the great circle in km, or Euclidean. NaN stays NaN."""
     if not geographic:
         return np.hypot(*(stops - starts).T)
-    (lon1, lat1), (lon2, lat2) = np.radians(starts).T, np.radians(stops).T
+    lon1, lat1 = np.radians(starts).T
+    lon2, lat2 = np.radians(stops).T
     haversine = np.sin((lat2 - lat1) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def unit_vectors(positions: Floats) -> Floats:
+    """Longitudes and latitudes as directions from the centre of the Earth: a row each for x, y and z."""
+    lon, lat = np.radians(positions).reshape(-1, 2).T
+    return np.array((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
 
 
 def straight_lines(network: Network, pairs: Ints) -> Floats:

@@ -38,8 +38,10 @@ def hops_from(graph: Graph, origin: int, avoided_span: int) -> Ints:
     """Fewest spans from `origin` to each node without `avoided_span`; UNREACHED where there is no way."""
     hops = np.full(len(graph.first) - 1, UNREACHED, np.int64)
     queue = np.empty(len(hops), np.int64)
-    hops[origin], queue[0] = 0, origin
-    taken, queued = 0, 1
+    hops[origin] = 0
+    queue[0] = origin
+    queued = 1
+    taken = 0
     while taken < queued:
         node = queue[taken]
         taken += 1
@@ -59,7 +61,8 @@ def label_pieces(ends: Ints, is_down: Flags, root: NDArray[np.signedinteger]) ->
         root[node] = node
     for span in range(len(ends)):
         if not is_down[span]:
-            a, b = ends[span, 0], ends[span, 1]
+            a = ends[span, 0]
+            b = ends[span, 1]
             while root[a] != a:
                 root[a] = root[root[a]]
                 a = root[a]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from spanrank.network.geometry import EARTH_RADIUS_KM, distances
+from spanrank.network.geometry import EARTH_RADIUS_KM, distances, unit_vectors
 from spanrank.network.model import Floats
 
 DEGREE_DECIMALS = 6  # about 10 cm, as section 11.2 of RFC 7946 suggests
@@ -49,8 +49,7 @@ def _wrapped(positions: Floats) -> Floats:
 
 def in_space(positions: Floats) -> Floats:
     """Longitudes and latitudes as points in space, in km from the centre of the Earth."""
-    lon, lat = np.radians(positions).reshape(-1, 2).T
-    return EARTH_RADIUS_KM * np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
+    return EARTH_RADIUS_KM * np.ascontiguousarray(unit_vectors(positions).T)
 
 
 def km_between(positions: Floats, position: Floats | Sequence[float]) -> Floats:
@@ -62,7 +61,8 @@ def chained(parts: Sequence[Floats]) -> tuple[Floats, float]:
     """The parts of a line end to end, whatever their order and direction, and the widest gap between two, in km."""
     tips = np.array([part[[0, -1]] for part in parts]).reshape(-1, 2)
     taken = np.arange(len(tips)) < 2
-    chain, widest = [parts[0]], 0.0
+    chain = [parts[0]]
+    widest = 0.0
     for _ in parts[1:]:
         gaps = np.where(taken, np.inf, [km_between(tips, chain[-1][-1]), km_between(tips, chain[0][0])])
         at_start, tip = divmod(int(gaps.argmin()), len(tips))

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.network.geometry import EARTH_RADIUS_KM, distances
+from spanrank.network.geometry import EARTH_RADIUS_KM, distances, unit_vectors
 from spanrank.network.model import Flags, Floats, Ints
 
 WATER_FILE = "water.npz"
@@ -105,8 +105,8 @@ def course_stretches(courses: Sequence[Floats]) -> tuple[SeaStretches, Floats]:
 
 def great_circle_points(starts: Floats, stops: Floats, line: Ints, share: Floats) -> Floats:
     """The positions at each `share` of the way along each numbered `line`."""
-    first = _unit_vectors(starts)
-    last = _unit_vectors(stops)
+    first = unit_vectors(starts)
+    last = unit_vectors(stops)
     toward = last - first * (first * last).sum(axis=0)
     toward /= np.maximum(np.linalg.norm(toward, axis=0), 1e-300)
     angle = share * (distances(starts, stops, True) / EARTH_RADIUS_KM)[line]
@@ -118,11 +118,6 @@ def numbered_copies(counts: Ints) -> tuple[Ints, Ints]:
     """Each position `counts` times, and the copies' numbers: [2, 3] gives [0, 0, 1, 1, 1] and [0, 1, 0, 1, 2]."""
     position = np.repeat(np.arange(len(counts)), counts)
     return position, np.arange(len(position)) - (np.cumsum(counts) - counts)[position]
-
-
-def _unit_vectors(positions: Floats) -> Floats:
-    lon, lat = np.radians(positions).T
-    return np.array((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
 
 
 def _batches(lines: Ints, lengths: Floats) -> Iterator[Ints]:
@@ -213,14 +208,18 @@ def _may_cross_shore(pieces: _Pieces) -> Flags:
     ends = np.array((pieces.tail, pieces.tail + pieces.step))
     rows = ((ends.imag + 90) / (CELL * BLOCK)).astype(np.int32).clip(0, ROWS // BLOCK - 1)
     columns = np.floor((ends.real + 180) / (CELL * BLOCK)).astype(np.int32)
-    bottom, top = np.minimum(*rows), np.maximum(*rows)
-    left, right = np.minimum(*columns), np.maximum(*columns)
+    bottom = np.minimum(*rows)
+    top = np.maximum(*rows)
+    left = np.minimum(*columns)
+    right = np.maximum(*columns)
     # A window of whole tiles keeps the table small for a small network, and lets one table serve all its batches.
     south, west = (int(low.min()) // _TILE * _TILE for low in (bottom, left))
     north, east = (int(high.max()) // _TILE * _TILE + _TILE for high in (top, right))
     is_too_wide = np.zeros(len(left), bool)
     if east - west > COLUMNS // BLOCK // 2:
-        south, north, west, east = 0, ROWS // BLOCK, 0, COLUMNS // BLOCK + _TILE
+        south = west = 0
+        north = ROWS // BLOCK
+        east = COLUMNS // BLOCK + _TILE
         is_too_wide = right - left > _TILE
         right = left % (COLUMNS // BLOCK) + np.minimum(right - left, _TILE)
         left = left % (COLUMNS // BLOCK)

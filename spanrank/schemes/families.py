@@ -9,8 +9,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from spanrank.costs.model import CostModel
-from spanrank.network.candidates import Candidate
-from spanrank.network.changes import AnyChange, Change, Schedule
+from spanrank.network.changes import AnyChange, Candidate, Change, Schedule
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.cutoffs import Cutoffs
 from spanrank.schemes.exact_years import ExactYears

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spanrank.errors import InputError
-from spanrank.network.candidates import Candidate, Candidates
-from spanrank.network.changes import AnyChange, Change, Lineage, combined
+from spanrank.network.candidates import Candidates
+from spanrank.network.changes import AnyChange, Candidate, Change, Lineage, combined
 from spanrank.network.demand import with_demand_of
 from spanrank.network.failures import Failures
 from spanrank.network.model import Floats, Ints, Network, Risk

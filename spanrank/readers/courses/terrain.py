@@ -9,7 +9,6 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.network import sea
 from spanrank.network.candidates import Candidates, SharedStretch
-from spanrank.network.courses import end_points
 from spanrank.network.geometry import distances
 from spanrank.network.model import SHORTEST_LENGTH, Floats, Ints, Network
 from spanrank.network.trenches import Trench
@@ -69,7 +68,7 @@ class Terrain:
 
         Along roads, each gets its course, and may be followed by a second row with the diverse course.
         """
-        starts, stops = end_points(network, candidates)[candidates.ends.T]
+        starts, stops = candidates.node_points(network)[candidates.ends.T]
         least_lengths = distances(starts, stops, True) if self._has_roads else candidates.lengths
         candidates = candidates.select(least_lengths <= max_length)
         if not len(candidates):
@@ -136,7 +135,7 @@ class Terrain:
 
     def _outside_areas(self, network: Network, candidates: Candidates, reading: Reading) -> Candidates:
         assert self._areas is not None
-        points = end_points(network, candidates)
+        points = candidates.node_points(network)
         names = candidates.node_names(network)
         sites = np.unique(candidates.ends)
         if inside := [names[site] for site in sites[self._areas.contain(points[sites])]]:
@@ -181,7 +180,7 @@ class Terrain:
         self, network: Network, candidates: Candidates, reading: Reading
     ) -> tuple[RoadGraph, Ints, SpansBeside | None]:
         """The graph, the node of each of the candidates' possible ends or else -1, and the spans beside its edges."""
-        points = end_points(network, candidates)
+        points = candidates.node_points(network)
         all_names = candidates.node_names(network)
         sites = np.unique(candidates.ends)
         access = find_access(self._roads, self._index, self._areas, points[sites], self._access)

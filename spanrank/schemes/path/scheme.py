@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from spanrank.errors import InputError
-from spanrank.network.candidates import Candidate
+from spanrank.network.changes import Candidate
 from spanrank.network.failures import Failures, exposed_traffic, failure_count
 from spanrank.network.graph import build_graph
 from spanrank.network.model import Network

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from spanrank.errors import InputError
-from spanrank.network.candidates import Candidate, Candidates
-from spanrank.network.changes import NEW, Lineage
+from spanrank.network.candidates import Candidates
+from spanrank.network.changes import NEW, Candidate, Lineage
 from spanrank.network.failures import Failures, pieces
 from spanrank.network.graph import Graph, build_graph, detour_hops, hops_from
 from spanrank.network.model import Ints, Network

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from spanrank.compiled import loop
-from spanrank.network.candidates import Candidate
+from spanrank.network.changes import Candidate
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.benders.inequalities import (
     LEAST_WEIGHT,

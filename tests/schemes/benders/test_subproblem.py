@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spanrank.network.candidates import Candidate
+from spanrank.network.changes import Candidate
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.pricing import DISTANCE, Objective, within_gap
 from spanrank.schemes.rules import Context, Rules

@@ -8,7 +8,7 @@ import highspy
 import networkx as nx
 import numpy as np
 
-from spanrank.network.candidates import Candidate
+from spanrank.network.changes import Candidate
 from spanrank.network.model import Risk
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.pricing import DISTANCE, LINKS, Objective

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from spanrank.network.candidates import Candidate
-from spanrank.network.changes import Change
+from spanrank.network.changes import Candidate, Change
 from spanrank.schemes.benders import branch_and_cut
 from spanrank.schemes.benders.inequalities import certified_bound
 from spanrank.schemes.benders.master import Master

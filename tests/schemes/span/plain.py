@@ -11,7 +11,7 @@ import highspy
 import networkx as nx
 import numpy as np
 
-from spanrank.network.candidates import Candidate
+from spanrank.network.changes import Candidate
 from spanrank.network.model import Risk
 from spanrank.network.routing import Router
 from spanrank.schemes.catalogue import SCHEMES

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from spanrank.network.candidates import Candidate
+from spanrank.network.changes import Candidate
 from spanrank.network.graph import build_graph
 from spanrank.network.routing import Router
 from spanrank.results import BASE

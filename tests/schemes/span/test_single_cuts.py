@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanrank.errors import InputError
-from spanrank.network.candidates import Candidate
+from spanrank.network.changes import Candidate
 from spanrank.schemes.benders.branch_and_cut import Search, Tree
 from spanrank.schemes.benders.inequalities import certified_bound
 from spanrank.schemes.benders.integer_master import IntegerMaster

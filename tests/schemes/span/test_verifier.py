@@ -7,8 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spanrank.network.candidates import Candidate
-from spanrank.network.changes import NEW, Change, Junction
+from spanrank.network.changes import NEW, Candidate, Change, Junction
 from spanrank.network.failures import Failures
 from spanrank.network.model import Risk
 from spanrank.network.routing import Router
