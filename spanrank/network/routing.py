@@ -9,7 +9,7 @@ from spanrank.compiled import kernel, loop
 from spanrank.network.changes import Candidate
 from spanrank.network.graph import Graph, build_graph
 from spanrank.network.heap import sift_down, sift_up
-from spanrank.network.model import Floats, Ints, Network
+from spanrank.network.model import Flags, Floats, Ints, Network
 
 TIE = 1e-9
 # Loads are sums of positive terms, so their rounding error stays far below this share.
@@ -42,28 +42,39 @@ class Router:
             self._wanted[first, second] = network.demand_amounts
         self._roots = [second] if network.directed else [first, second][: self._sides]
         self.distance = np.empty((nodes, nodes))
-        self._loads = np.zeros((nodes, (network.span_count + 1) * self._sides))
-        self._route(build_graph(nodes, network.ends), network.weights, np.arange(nodes), self._loads, self.distance)
+        graph = build_graph(nodes, network.ends)
+        self._loads = self._routed(graph, network.weights, np.ones(nodes, np.bool_), self.distance)
+        self._summed = self._loads.sum(axis=0)
         self._lengths = self.distance[first, second]
-        self._unchanged = self._links(self._loads)
+        self._longest_demand = float(self._lengths.max(initial=0))
+        self._unchanged = self._links(self._summed)
 
     def working(self) -> Ints:
         """Working links per span of the base network."""
         return self._unchanged[:-1].copy()
 
-    def working_with(self, candidate: Candidate, graph: Graph, weights: Floats) -> Ints:
-        """Working links per span, given the `graph` and `weights` that have `candidate` last."""
-        before, after = self.demand_lengths(candidate)
+    def working_with(self, candidate: Candidate) -> Ints:
+        """Working links per span, with `candidate` last."""
+        network = self.network
         # Ties are judged span by span, so a whole route can be longer by one TIE for each.
-        changed = after <= before * (1 + TIE * len(weights))
+        ties = TIE * (network.span_count + 1)
+        if candidate.weight > self.distance[candidate.a, candidate.b] + 2 * ties * self._longest_demand:
+            return self._unchanged.copy()  # no route gains by a span that is longer than its own way round
+        before, after = self.demand_lengths(candidate)
+        changed = after <= before * (1 + ties)
         if not changed.any():
             return self._unchanged.copy()
-        rerouted = np.zeros(self.network.node_count, np.bool_)
+        rerouted = np.zeros(network.node_count, np.bool_)
         for roots in self._roots:
             rerouted[roots[changed]] = True
-        loads = self._loads.copy()
-        self._route(graph, weights, np.flatnonzero(rerouted), loads, np.empty((0, 0)))
-        return self._links(loads)
+        graph = build_graph(network.node_count, np.concatenate((network.ends, [candidate[:2]])))
+        loads = self._routed(graph, np.concatenate((network.weights, [candidate.weight])), rerouted, np.empty((0, 0)))
+        moved = (loads != self._loads[rerouted]).any(axis=0)
+        by_root = self._loads.compress(moved, axis=1)
+        by_root[rerouted] = loads[:, moved]
+        summed = self._summed.copy()
+        summed[moved] = by_root.sum(axis=0)
+        return self._links(summed)
 
     def demand_lengths(self, candidate: Candidate) -> tuple[Floats, Floats]:
         """For each demand, the metric of its shortest route now, and of its shortest by way of `candidate`."""
@@ -100,13 +111,16 @@ class Router:
         _longest_routes(graph, network.metric, network.lengths, self.distance, self.distance.argsort(axis=1), longest)
         return longest
 
-    def _route(self, graph: Graph, weights: Floats, roots: Ints, loads: Floats, distances: Floats) -> None:
+    def _routed(self, graph: Graph, weights: Floats, is_root: Flags, distances: Floats) -> Floats:
+        """A row of loads for each root. It has room for one new span."""
+        roots = np.flatnonzero(is_root)
+        loads = np.zeros((len(roots), (self.network.span_count + 1) * self._sides))
         _route_sources(graph, weights, self._wanted, roots, self._per_hop, self._sides, loads, distances)
+        return loads
 
-    def _links(self, loads: Floats) -> Ints:
+    def _links(self, summed: Floats) -> Ints:
         if self.network.working is not None and not len(self.network.demand_amounts):
             return np.append(self.network.working, 0)
-        summed = loads.sum(axis=0)
         return whole_links(summed if self._sides == 1 else np.maximum(summed[::2], summed[1::2]), self.network)
 
 
@@ -141,7 +155,7 @@ def _route_sources(
 ) -> None:
     """Dijkstra from each source, counting routes; then demand flows back in proportion to the counts, or evenly.
 
-    Overwrites each source's row of `loads`, and of `distances` unless that is empty. O(m log n) a source.
+    Adds to a row of `loads` for each of `sources`, and writes `distances` unless that is empty. O(m log n) a source.
     """
     _, first, head, span = graph
     nodes = len(first) - 1
@@ -154,7 +168,8 @@ def _route_sources(
     # The node settled i-th leads back to the source by `last_arc[first_last[i]]` up to `first_last[i + 1]`.
     last_arc = np.empty(len(head), np.int64)
     first_last = np.empty(nodes + 1, np.int64)
-    for source in sources:
+    for row in range(len(sources)):
+        source = sources[row]
         for node in range(nodes):
             reach[node] = np.inf
             routes[node] = 0.0
@@ -188,7 +203,6 @@ def _route_sources(
                     size += 1
             routes[node] = max(ways, 1.0)
         first_last[count] = arcs
-        loads[source] = 0.0
         for place in range(count - 1, 0, -1):
             node = settled[place]
             if flow[node]:
@@ -197,7 +211,7 @@ def _route_sources(
                         share = flow[node] / (first_last[place + 1] - first_last[place])
                     else:
                         share = flow[node] * (routes[head[arc]] / routes[node])
-                    loads[source, span[arc] * sides + (sides == 2 and node < head[arc])] += share
+                    loads[row, span[arc] * sides + (sides == 2 and node < head[arc])] += share
                     flow[head[arc]] += share
         for node in range(len(distances)):
             distances[source, node] = reach[node]

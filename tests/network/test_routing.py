@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanrank.network.changes import Candidate
-from spanrank.network.graph import build_graph
 from spanrank.network.routing import Router
 from tests.networks import multigraph, network_of, networks
 
@@ -70,8 +69,7 @@ def test_routing_equals_listing_all_routes(network, unit):
 def test_routing_with_a_candidate_equals_listing_all_routes(network, length, data):
     a, b = data.draw(st.permutations(range(network.node_count)))[:2]
     grown = network.with_span(a, b, length)
-    graph = build_graph(grown.node_count, grown.ends)
-    found = Router(network).working_with(Candidate(a, b, length), graph, grown.lengths)
+    found = Router(network).working_with(Candidate(a, b, length))
     assert found.tolist() == working_by_listing(grown)
 
 
@@ -125,7 +123,7 @@ def test_split_direction_and_metric_equal_listing_all_routes(split, directed, ne
     a, b = data.draw(st.permutations(range(network.node_count)))[:2]
     candidate = Candidate(a, b, 0.3, data.draw(metrics) if has_metric else None)
     grown = candidate.added_to(network)
-    found = router.working_with(candidate, build_graph(grown.node_count, grown.ends), grown.weights)
+    found = router.working_with(candidate)
     assert found.tolist() == working_by_direction(grown, split)
 
 

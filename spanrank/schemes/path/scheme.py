@@ -68,7 +68,7 @@ class PathRestoration(BendersScheme[PathCase]):
             return self.base
         failures = self.failures_with(candidate)
         graph = build_graph(self.network.node_count, failures.network.ends)
-        working = self.router.working_with(candidate, graph, failures.network.weights)
+        working = self.router.working_with(candidate)
         return PathCase(failures, graph, working, find_affected(graph, failures), self._exposed(candidate))
 
     def subproblem(self, case: PathCase, objective: PriceList, deadline: float = math.inf) -> PathSubproblem:

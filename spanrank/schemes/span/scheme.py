@@ -52,12 +52,24 @@ class SpanCase:
 
     scheme: "SpanRestoration"
     candidate: Candidate | None
-    network: Network
-    graph: Graph
     working: Ints
     protected: Ints  # the links to restore when each span is cut
-    cut_limits: Ints  # the hop limit of each span when it is cut alone
     rescuing: bool = False  # for the step RESCUE
+
+    @cached_property
+    def network(self) -> Network:
+        """With the candidate last."""
+        return self.scheme.network_with(self.candidate)
+
+    @cached_property
+    def graph(self) -> Graph:
+        """Of that network."""
+        return build_graph(self.network.node_count, self.network.ends)
+
+    @cached_property
+    def cut_limits(self) -> Ints:
+        """The hop limit of each span when it is cut alone."""
+        return self.scheme.cut_limits_of(self)
 
     @cached_property
     def unrestorable(self) -> str:
@@ -110,22 +122,17 @@ class SpanRestoration(BendersScheme[SpanCase]):
         """How this scheme's network descends from the study's own."""
         return self.lineage_with(None)
 
-    @cached_property
-    def graph(self) -> Graph:
-        """Of the base network."""
-        return build_graph(self.network.node_count, self.network.ends)
-
-    @cached_property
+    @property
     def limits(self) -> Ints:
         """The hop limit of each span of the base network when it is cut alone."""
-        return self._cut_limits.within(self.graph)
+        return self.base.cut_limits
 
     @cached_property
     def base(self) -> SpanCase:
         """The base network."""
         working = self.router.working()
         protected = self._protected_router.working() if self._protected_router else self._share_of(working)
-        return SpanCase(self, None, self.network, self.graph, working, protected, self.limits)
+        return SpanCase(self, None, working, protected)
 
     @property
     def restorable(self) -> bool:
@@ -136,22 +143,26 @@ class SpanRestoration(BendersScheme[SpanCase]):
         """Route the working traffic with `candidate`."""
         if candidate is None:
             return self.base
-        network = self.network_with(candidate)
-        graph = build_graph(network.node_count, network.ends)
-        working = self.router.working_with(candidate, graph, network.weights)
+        working = self.router.working_with(candidate)
         router = self._protected_router
-        protected = router.working_with(candidate, graph, network.weights) if router else self._share_of(working)
-        # A limit rises only from 0, where the base network has no inequality; so those stay valid.
-        limits = np.concatenate((self._cut_limits.within(graph), [self._cut_limits.hop_limit]))
+        return SpanCase(self, candidate, working, router.working_with(candidate) if router else self._share_of(working))
+
+    def cut_limits_of(self, case: SpanCase) -> Ints:
+        """The hop limit of each span when it is cut alone."""
+        candidate = case.candidate
+        if candidate is None:
+            return self._cut_limits.within(case.graph)
         if self._pieces[candidate.a] != self._pieces[candidate.b]:  # it is a bridge, which may be exempt
-            limits = HopLimits(Failures(network, ("spans",)), self.lineage_with(candidate), self.rules).within(graph)
-        return SpanCase(self, candidate, network, graph, working, protected, limits)
+            failures = Failures(case.network, ("spans",))
+            return HopLimits(failures, self.lineage_with(candidate), self.rules).within(case.graph)
+        # A limit rises only from 0, where the base network has no inequality; so those stay valid.
+        return np.concatenate((self._cut_limits.within(case.graph), [self._cut_limits.hop_limit]))
 
     def why_unrestorable(self, case: SpanCase) -> str:
         """Names a span that has links to restore, and no way round within its limit when it is cut alone."""
         for span in (*self._doubtful, *range(self.network.span_count, len(case.working))):
-            limit = case.cut_limits[span]
-            if case.protected[span] and limit and not 0 < detour_hops(case.graph, span) <= limit:
+            limit = case.protected[span] and case.cut_limits[span]
+            if limit and not 0 < detour_hops(case.graph, span) <= limit:
                 return f"{case.network.span_label(span)} would have no way round within {counted(int(limit), 'hop')}"
         return ""
 
@@ -269,7 +280,7 @@ class SpanRestoration(BendersScheme[SpanCase]):
     @cached_property
     def _doubtful(self) -> list[int]:
         """The spans that a change has left with no way round within their limits, and the new ones that are exempt."""
-        stranded = self._cut_limits.stranded(self.graph, self.limits, np.arange(len(self.limits)))
+        stranded = self._cut_limits.stranded(self.base.graph, self.limits, np.arange(len(self.limits)))
         return sorted(
             {*stranded.tolist(), *np.flatnonzero((self.lineage.origins == NEW) & (self.limits == 0)).tolist()}
         )
@@ -312,13 +323,16 @@ class SingleCuts(SpanRestoration):
 
     def take(self, step: Step, case: SpanCase, cutoff: float, deadline: float) -> Result:
         """Also the step RESCUE."""
-        if step.kind == RESCUE:
-            limits = case.cut_limits.copy()
+        return super().take(step, replace(case, rescuing=True) if step.kind == RESCUE else case, cutoff, deadline)
+
+    def cut_limits_of(self, case: SpanCase) -> Ints:
+        """A case that is `rescuing` exempts no bridge that has a way round within the hop limit."""
+        limits = super().cut_limits_of(case)
+        if case.rescuing:
             hop_limit = self._cut_limits.hop_limit
             hops = self._cut_limits.ways_round(case.graph, self.bridges)
             limits[self.bridges[(hops > 0) & (hops <= hop_limit)]] = hop_limit
-            case = replace(case, cut_limits=limits, rescuing=True)
-        return super().take(step, case, cutoff, deadline)
+        return limits
 
     def warnings(self) -> list[str]:
         """Name the bridges, and the spans that need more hops than the limit."""
@@ -344,7 +358,7 @@ class SingleCuts(SpanRestoration):
         found: dict[int, list[int]] = {}
         a, b = candidates.ends.T
         for bridge in self.bridges.tolist():
-            near, far = (hops_from(self.graph, end, bridge) for end in self.graph.ends[bridge].tolist())
+            near, far = (hops_from(self.base.graph, end, bridge) for end in self.network.ends[bridge].tolist())
             hops = np.minimum(near[a] + far[b], near[b] + far[a]) + 1
             for at in np.flatnonzero(hops <= self._cut_limits.hop_limit).tolist():
                 found.setdefault(at, []).append(bridge)

@@ -204,7 +204,10 @@ def _find_lacking(to_a: Floats, to_b: Floats, limits: Ints, shortest: Floats, la
     last = to_a.shape[2] - 1
     for term in range(len(limits)):
         through = shortest[term]
-        for hops in range(limits[term]):
+        # Most new spans are too far from the cut, even if each side may take all the hops.
+        full = min(limits[term] - 1, last)
+        is_near = min(to_a[term, 0, full] + to_b[term, 1, full], to_b[term, 0, full] + to_a[term, 1, full]) < through
+        for hops in range(limits[term] if is_near else 0):
             near = np.uint64(min(hops, last))
             far = np.uint64(min(limits[term] - 1 - hops, last))
             through = min(through, to_a[term, 0, near] + to_b[term, 1, far])
