@@ -13,8 +13,7 @@ from typer.main import get_command
 import spanrank
 from spanrank.cli import app
 from spanrank.readers import InputOptions
-from spanrank.study.config import Config
-from spanrank.study.sections import Cluster
+from spanrank.study.config import Cluster, Config
 from tests.studies import ROOT, command, environment
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from spanrank.errors import InputError, RunError
+from spanrank.study.config import Cluster
 from spanrank.study.loading import Study
-from spanrank.study.sections import Cluster
 from spanrank.sweep.execution.queue_jobs import QueueJobs
 from spanrank.terminal import tell, warn
 from spanrank.threads import SINGLE_THREADED

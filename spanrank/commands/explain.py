@@ -18,9 +18,8 @@ from spanrank.reports.text.explanation import explanation
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import METRIC_CHANGES
 from spanrank.study.candidates import all_changes, in_time
-from spanrank.study.config import Config, load_config
+from spanrank.study.config import Config, Prove, load_config
 from spanrank.study.loading import Study, study_of
-from spanrank.study.sections import Prove
 from spanrank.terminal import say, warn
 
 MOST_SECONDS = 60

@@ -70,11 +70,7 @@ def spans_to_build(
 
 
 def choose_candidates(
-    network: Network,
-    route_factor: float,
-    max_length: float | None,
-    listed: Candidates | None,
-    warnings: list[str],
+    network: Network, route_factor: float, max_length: float | None, listed: Candidates | None, warnings: list[str]
 ) -> Candidates:
     """The `listed` candidates, or else every unjoined pair, with their lengths and within `max_length`."""
     candidates = with_lengths(unjoined_pairs(network) if listed is None else listed, network, route_factor)

@@ -6,10 +6,10 @@ from spanrank.network.failures import MOST_FAILURES, failure_count
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import Workload
 from spanrank.schemes.steps import LP
-from spanrank.study.config import Config
-from spanrank.study.loading import Study, Variant
+from spanrank.study.config import Config, Equipment, Prove
+from spanrank.study.loading import Study
 from spanrank.study.prices import objectives_of
-from spanrank.study.sections import Equipment, Prove
+from spanrank.study.variants import Variant
 
 LONG_RUN_SECONDS = 600
 START_SECONDS = 1.5

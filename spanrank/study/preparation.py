@@ -16,10 +16,10 @@ from spanrank.schemes.outage import Availability
 from spanrank.schemes.rules import Context
 from spanrank.schemes.sizing import Need
 from spanrank.schemes.steps import LP, MethodSettings
-from spanrank.study.config import Config
-from spanrank.study.loading import Study, Variant
+from spanrank.study.config import Benchmark, Config
+from spanrank.study.loading import Study
 from spanrank.study.prices import objectives_of
-from spanrank.study.sections import Benchmark
+from spanrank.study.variants import Variant
 from spanrank.sweep.analyses.proof import ProofRules
 from spanrank.sweep.analyses.ranking import SweepRules
 from spanrank.sweep.terms import LatencyRules

@@ -6,8 +6,7 @@ from spanrank.errors import InputError
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import METRIC_CHANGES, Rules, Traits
 from spanrank.schemes.steps import IP, LP
-from spanrank.study.config import Config
-from spanrank.study.sections import FAILURE_KINDS, Routing, Scenario, Utilisation
+from spanrank.study.config import FAILURE_KINDS, Config, Routing, Scenario, Utilisation
 from spanrank.wording import joined
 
 
@@ -27,7 +26,6 @@ def recovery_of(config: Config, scenario: Scenario | None, place: str, notes: li
     routing = config.routing.model_copy(update=_given(own.routing))
     utilisation = config.utilisation.model_copy(update=_given(own.utilisation))
     set_here = {f"routing.{key}" for key in _given(own.routing)} | ({"utilisation"} if own.utilisation else set())
-    users = [SCHEMES[each.scheme] for each in config.scenarios.values() if each.scheme]
     unusual = {
         "routing.split": routing.split != "route",
         "routing.directed": routing.directed,
@@ -37,7 +35,7 @@ def recovery_of(config: Config, scenario: Scenario | None, place: str, notes: li
     dropped = [key for key, is_set in unusual.items() if is_set and key not in traits.takes]
     for key in dropped:
         # The study may hold a setting only to hand it on to a scenario.
-        if key in set_here or not (scenario or any(key in user.takes for user in users)):
+        if key in set_here or not (scenario or _a_scenario_takes(config, key)):
             raise InputError(f"{place}: {_not_taken(key, traits)} Remove it, or change the scheme.")
         larger = " Each pair takes its larger direction." * (key == "routing.directed")
         notes.append(f"{place}: {_not_taken(key, traits)} It is dropped here.{larger}")
@@ -45,6 +43,7 @@ def recovery_of(config: Config, scenario: Scenario | None, place: str, notes: li
         raise InputError(f"{place}: {_not_taken('equipment.transponders', traits)} Use equipment.sizes instead.")
     if "utilisation" in dropped:
         utilisation = Utilisation()
+    rescues_by_default = config.input.islands or config.costs.outage is not None
     rules = Rules(
         scheme=traits.name,
         hop_limit=_hop_limit(config, traits, place),
@@ -53,7 +52,7 @@ def recovery_of(config: Config, scenario: Scenario | None, place: str, notes: li
         normal_utilisation=utilisation.normal,
         failure_utilisation=utilisation.failure,
         protected_share=1 if isinstance(config.protect, str) or not traits.takes_working_links else config.protect,
-        rescue=config.input.islands or config.costs.outage is not None if config.rescue is None else config.rescue,
+        rescue=rescues_by_default if config.rescue is None else config.rescue,
     )
     return Recovery(rules, routing.metric, routing.directed and "routing.directed" not in dropped, routing.directed)
 
@@ -70,9 +69,12 @@ def check_methods(config: Config, rules: Rules, place: str, notes: list[str]) ->
         )
     if traits.exact and (idle := [key for key in ("methods", "benchmark") if getattr(config, key)]):
         notes.append(f"{place}: scheme {traits.name} gives exact totals with no search, so {joined(idle)} can go.")
-    schemes = [traits, *(SCHEMES[each.scheme] for each in config.scenarios.values() if each.scheme)]
-    if config.hop_limit and not any("hop_limit" in each.takes for each in schemes):
+    if config.hop_limit and "hop_limit" not in traits.takes and not _a_scenario_takes(config, "hop_limit"):
         notes.append(f"{place}: {_not_taken('hop_limit', traits)} It has no effect here.")
+
+
+def _a_scenario_takes(config: Config, key: str) -> bool:
+    return any(key in SCHEMES[each.scheme].takes for each in config.scenarios.values() if each.scheme)
 
 
 def _given(section: Routing | Utilisation | None) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """Taps: new spans that start at a splice point on an existing span, and end at a node or at another splice point."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -37,47 +38,37 @@ def taps(
         warnings.append(f"{origin}: there is no tap, as no span is longer than candidates.splice, {splice:g}.")
         return no_candidates()
     junctions = _splice_points(network, parts.astype(np.int64))
-    reach = _Reach(with_junctions(network, junctions), junctions, sites, route_factor)
+    coordinates = with_junctions(network, junctions).coordinates
+    tapped = np.array([junction.span for junction in junctions])
+
+    def reach(point: int) -> tuple[Ints, Floats]:
+        """The sites, and the splice points of earlier spans, that a splice point could be joined to; and how far."""
+        other_sites = sites[~np.isin(sites, network.ends[tapped[point]])]
+        others = np.append(other_sites, network.node_count + np.flatnonzero(tapped < tapped[point]))
+        start = coordinates[network.node_count + point][None]
+        return others, route_factor * distances(coordinates[others], start, network.geographic)
+
     ends = []
     count = 0
     for point in range(point_count):
-        others, lengths = reach.from_point(point)
+        others, lengths = reach(point)
         others = others[lengths <= (max_length or math.inf)]
         ends.append(np.column_stack((others, np.full(len(others), network.node_count + point))))
         if (count := count + len(others)) > MOST_CANDIDATES:
             raise InputError(
                 f"{origin}: there are more taps than the limit of {MOST_CANDIDATES:,} candidates. Set "
                 f"candidates.splice to {_splice_that_fits(network, len(sites)):g}, or candidates.max_length to "
-                f"{reach.that_fits():g}."
+                f"{_length_that_fits(reach, point_count):g}."
             )
     return Candidates(np.concatenate(ends), np.full(count, np.nan), np.full(count, np.nan), junctions=junctions)
 
 
-class _Reach:
-    """What each splice point could be joined to: the sites, and the splice points of earlier spans."""
-
-    def __init__(self, network: Network, junctions: tuple[Junction, ...], sites: Ints, route_factor: float) -> None:
-        self._network = network
-        self._spans = np.array([junction.span for junction in junctions])
-        self._first_point = network.node_count - len(junctions)
-        self._sites = sites
-        self._route_factor = route_factor
-
-    def from_point(self, point: int) -> tuple[Ints, Floats]:
-        """The other ends, and the taps' lengths."""
-        network = self._network
-        span = self._spans[point]
-        sites = self._sites[~np.isin(self._sites, network.ends[span])]
-        others = np.append(sites, self._first_point + np.flatnonzero(self._spans < span))
-        start = network.coordinates[self._first_point + point][None]
-        return others, self._route_factor * distances(network.coordinates[others], start, network.geographic)
-
-    def that_fits(self) -> float:
-        """A max_length, to two digits, that leaves about half the limit."""
-        sampled = np.unique(np.linspace(0, len(self._spans) - 1, _SAMPLED_POINTS).astype(np.int64))
-        lengths = np.sort(np.concatenate([self.from_point(point)[1] for point in sampled.tolist()]))
-        kept = int(MOST_CANDIDATES / 2 * len(sampled) / len(self._spans))
-        return float(f"{lengths[min(kept, len(lengths) - 1)]:.2g}")
+def _length_that_fits(reach: Callable[[int], tuple[Ints, Floats]], point_count: int) -> float:
+    """A max_length, to two digits, that leaves about half the limit."""
+    sampled = np.unique(np.linspace(0, point_count - 1, _SAMPLED_POINTS).astype(np.int64))
+    lengths = np.sort(np.concatenate([reach(point)[1] for point in sampled.tolist()]))
+    kept = int(MOST_CANDIDATES / 2 * len(sampled) / point_count)
+    return float(f"{lengths[min(kept, len(lengths) - 1)]:.2g}")
 
 
 def _parts(lengths: Floats, splice: float) -> Floats:

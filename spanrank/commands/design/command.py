@@ -18,13 +18,13 @@ from spanrank.readers.discovery import discover_network
 from spanrank.reports.store.ownership import own_folder
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import Rules
-from spanrank.study.config import Config
-from spanrank.study.loading import Study, Variant, is_config, load_study, results_folder, study_of
+from spanrank.study.config import Config, Scenario, known_method, known_scheme
+from spanrank.study.loading import Study, is_config, load_study, results_folder, study_of
 from spanrank.study.preparation import links_today, open_scheme, sweep_rules
 from spanrank.study.prices import cost_objective, objectives_of
 from spanrank.study.recovery import check_methods
-from spanrank.study.sections import Scenario, known_method, known_scheme
 from spanrank.study.suggestions import suggested_hop_limit
+from spanrank.study.variants import Variant
 from spanrank.terminal import say, warn
 from spanrank.wording import counted, joined
 

@@ -11,8 +11,8 @@ from spanrank.commands.init.settings import config_text
 from spanrank.errors import InputError
 from spanrank.readers import InputOptions, Wanted
 from spanrank.readers.discovery import DiscoveredNetwork, discover_network
+from spanrank.study.config import MOST_YEARS
 from spanrank.study.loading import is_config
-from spanrank.study.sections import MOST_YEARS
 from spanrank.terminal import say, warn
 
 

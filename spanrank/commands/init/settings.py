@@ -26,8 +26,8 @@ from spanrank.schemes.rules import METRIC_CHANGES, Rules
 from spanrank.study.candidates import choose_candidates
 from spanrank.study.config import Config, parse_config
 from spanrank.study.forecast import duration, kind_seconds, sweep_seconds
-from spanrank.study.loading import Variant
 from spanrank.study.suggestions import least_hop_limit, suggested_demand_unit, suggested_hop_limit
+from spanrank.study.variants import Variant
 
 PATIENCE_SECONDS = 60  # a longer run gets the proof alone
 MOST_TAPS = 20_000

@@ -16,7 +16,7 @@ from dask import config as dask_config
 import spanrank
 from spanrank.commands.cluster import job_queue, log_folder
 from spanrank.schemes.catalogue import SCHEMES
-from spanrank.study.sections import Cluster
+from spanrank.study.config import Cluster
 from spanrank.sweep.execution import dask_workers
 from tests.studies import (
     NET4,
