@@ -55,7 +55,7 @@ def run(
     options = RunOptions(jobs, scheduler, fresh, plan, quiet=not progress)
     with _own_solver_threads():
         findings = run_study(study, None if out is None else Path(out), options)
-    tables = [*findings.comparisons, *findings.extras_and_plan]
+    tables = [*findings.comparisons, *findings.extras]
     return Results(
         rankings=_rankings(findings.sweep),
         evaluations=_frame(EVALUATION_COLUMNS, evaluation_rows(findings.sweep)),

@@ -89,6 +89,17 @@ class Progress:
         return f"{status}, about {duration(left)} left"
 
 
+@contextlib.contextmanager
+def one_stage(label: str, total: int) -> Iterator[Progress]:
+    """Progress for a command that has no other stage."""
+    progress = Progress()
+    progress.stage(label, total)
+    try:
+        yield progress
+    finally:
+        progress.finish()
+
+
 def duration(seconds: float) -> str:
     """A time, to two or three digits."""
     if seconds < 100:

@@ -8,6 +8,7 @@ from spanrank.costs.bill import Bill
 from spanrank.network.candidates import Candidates
 from spanrank.network.changes import Lineage
 from spanrank.network.model import Floats, Ints, Network
+from spanrank.network.sea import NOTABLE_KM
 from spanrank.schemes.pricing import Objective
 from spanrank.schemes.replay import Replay
 from spanrank.schemes.rules import Rules
@@ -25,6 +26,10 @@ class Table(NamedTuple):
     title: str
     columns: list[str]
     rows: list[list[Cell]]
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows, by the names of their columns."""
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 
 
 class Rerouted(NamedTuple):
@@ -157,6 +162,11 @@ class Sweep:
         """A candidate's unique name; empty for the base network."""
         return "" if position == BASE else self.candidates.name(position, self.network)
 
+    def at_sea(self, position: int) -> float:
+        """The km of a candidate that cross the sea or a lake; 0 if they are too few to mention."""
+        lengths = self.candidates.sea_lengths
+        return float(lengths[position]) if lengths is not None and lengths[position] >= NOTABLE_KM else 0
+
     def mean_latency(self, position: int) -> float:
         """In ms, over the served demand. The sweep must rank by latency."""
         unserved = self.figures["unserved"][position] if "unserved" in self.figures else 0
@@ -174,6 +184,11 @@ class Sweep:
         """The ranked candidates in the first `places` by any objective."""
         first = (at for each in self.rankings.values() for at in each.order[:places].tolist() if each.rank[at])
         return list(dict.fromkeys(first))
+
+    @property
+    def designed_ranking(self) -> Ranking | None:
+        """The first ranking that has designs, which one by outage or latency does not."""
+        return next((ranking for ranking in self.rankings.values() if ranking.designs), None)
 
     @property
     def failed(self) -> dict[int, str]:
@@ -196,6 +211,8 @@ class BuildPlan(NamedTuple):
     steps: Table
     summary: dict[str, Any]
     case: Case
+    broken_limits: list[str]  # this and `outage` are as in `Drawbacks`, for the finished plan
+    outage: tuple[float, float] | None
 
 
 class WorstCut(NamedTuple):
@@ -272,8 +289,3 @@ class Findings:
         for name, tables in by_name.items():
             if name:
                 self.with_leaders.setdefault(name, []).extend(tables)
-
-    @property
-    def extras_and_plan(self) -> list[Table]:
-        """The tables that stand beside the rankings."""
-        return [*self.extras, self.plan.steps] if self.plan else self.extras

@@ -25,12 +25,7 @@ def findings_of(runner: Runner, study: Study, scheme: Scheme, scenarios: Scenari
     sweep = rank_candidates(runner, scheme, study.candidates, rules)
     findings = Findings(sweep, comparison_tables(sweep), worst_cut=worst_cut(scheme), omissions=study.omissions)
     findings.extras += unprotected_tables(scheme, sweep)
-    if (
-        findings.extras
-        and study.config.protection
-        and not study.rules.rescue
-        and any(each.designs for each in sweep.rankings.values())
-    ):
+    if findings.extras and study.config.protection and not study.rules.rescue and sweep.designed_ranking:
         table = rescue_table(runner, scheme, sweep, rules.proof)
         findings.extras += [table] if table.rows or findings.extras[0].name == "unprotected" else []
     if any(objective.outage for objective in rules.objectives):

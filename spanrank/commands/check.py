@@ -40,11 +40,12 @@ def check(path: Path, as_json: bool, layer: Path | None = None, options: InputOp
     """Describe a config, or a network file read with `options`. `layer` is a GeoJSON file to write."""
     if options is not None and options.model_fields_set and is_config(path):
         raise InputError(f"{path}: --input is for a network without a config. Put these settings under input: instead.")
-    study = (
-        _configured(path, layer is not None)
-        if is_config(path)
-        else _without_config(path.as_posix(), options or InputOptions())
-    )
+    if is_config(path):
+        study = load_study(path, mark_roads=layer is not None)
+        study.require_traffic()
+        study.warnings.extend(open_scheme(study.main, None, str(path)).warnings())
+    else:
+        study = _without_config(path.as_posix(), options or InputOptions())
     if not len(study.candidates):
         study.warnings.append("There are no candidates. Give the nodes coordinates, or write a candidates.list.")
     facts = _facts(study)
@@ -53,13 +54,6 @@ def check(path: Path, as_json: bool, layer: Path | None = None, options: InputOp
         study.notes.append(f"The network, as it was read, is in {layer}.")
     warn(study.warnings)
     say(json.dumps(facts, indent=2) if as_json else _described(facts, is_config(path)))
-
-
-def _configured(path: Path, mark_roads: bool) -> Study:
-    study = load_study(path, mark_roads)
-    study.require_traffic()
-    study.warnings.extend(open_scheme(study.main, None, str(path)).warnings())
-    return study
 
 
 def _without_config(name: str, options: InputOptions) -> Study:
@@ -86,6 +80,8 @@ def _facts(study: Study) -> dict[str, Any]:
     countable = countable and network.demand_amounts.sum() / network.demand_unit < 2**53
     working = Router(network).working().tolist() if countable else None
     apart = unserved(network)
+    # Without the ducts that only a candidate would share.
+    today = replace(network, risks=tuple(risk for risk in network.risks if not risk.proposed))
     placed = ~np.isnan(network.coordinates[:, 0])
     return {
         "nodes": network.node_count,
@@ -106,7 +102,7 @@ def _facts(study: Study) -> dict[str, Any]:
         "least_hop_limit": int(hops.max()) or None,
         "hop_limit": study.rules.hop_limit or None,
         "scheme": study.rules.scheme,
-        "failures": {kind: failure_count(_today(network), (kind,)) for kind in study.rules.failures},
+        "failures": {kind: failure_count(today, (kind,)) for kind in study.rules.failures},
         "junctions": 0 if network.junctions is None else int(network.junctions.sum()),
         "directed": network.directed,
         "traffic_unit": network.amount_gbps and rate_name(Decimal(repr(network.amount_gbps))),
@@ -202,10 +198,8 @@ def _service_rows(facts: dict[str, Any], unit: str) -> Iterator[tuple[str, str]]
 
 def _money_rows(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if horizon := facts["horizon"]:
-        yield (
-            "Horizon",
-            f"{counted(horizon['years'], 'year')}, {horizon['start']} to {horizon['start'] + horizon['years'] - 1}",
-        )
+        last = horizon["start"] + horizon["years"] - 1
+        yield "Horizon", f"{counted(horizon['years'], 'year')}, {horizon['start']} to {last}"
         if years := facts["forecast_years"]:
             yield "  forecast", f"given for {some(map(str, years), 10)}; growth applies after that"
         for rate in ("growth", "discount", "erosion"):
@@ -248,8 +242,3 @@ def _study_rows(facts: dict[str, Any], configured: bool) -> list[tuple[str, str]
         if name != facts["scheme"]:
             rows.append((f"  under {name}", "not with these settings" if seconds is None else duration(seconds)))
     return rows
-
-
-def _today(network: Network) -> Network:
-    """Without the ducts that only a candidate would share."""
-    return replace(network, risks=tuple(risk for risk in network.risks if not risk.proposed))

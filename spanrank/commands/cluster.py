@@ -147,12 +147,8 @@ def job_queue(settings: Cluster, logs: str | None = None) -> Any:
     if not settings.interface:
         options["host"] = LOOPBACK
         worker_arguments += ["--host", LOOPBACK]
-    kind: dict[str, Any] = {
-        "slurm": dask_jobqueue.SLURMCluster,
-        "pbs": dask_jobqueue.PBSCluster,
-        "sge": dask_jobqueue.SGECluster,
-    }
-    return kind[settings.kind](
+    kinds = {"slurm": dask_jobqueue.SLURMCluster, "pbs": dask_jobqueue.PBSCluster, "sge": dask_jobqueue.SGECluster}
+    return kinds[settings.kind](
         job_name="spanrank",
         cores=settings.cores,
         processes=settings.cores,

@@ -99,11 +99,9 @@ def has_plan(folder: Path, digest: str) -> bool:
 
 def closing_warnings(findings: Findings) -> Iterator[str]:
     """What went wrong or ran out of time during the run."""
-    for prefix, sweep in [
-        ("", findings.sweep),
-        *((f"Scenario {n}: ", s) for n, s in findings.scenarios.items()),
-    ]:
-        yield from (prefix + warning for warning in _sweep_warnings(sweep))
+    yield from _sweep_warnings(findings.sweep)
+    for name, sweep in findings.scenarios.items():
+        yield from (f"Scenario {name}: {warning}" for warning in _sweep_warnings(sweep))
 
 
 def _sweep_warnings(sweep: Sweep) -> Iterator[str]:

@@ -1,7 +1,6 @@
 """`spanrank run` and `spanrank plan`: a study in, its findings and a results folder out."""
 
 import contextlib
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +10,7 @@ from spanrank.compiled import on_first_compile
 from spanrank.progress import Progress
 from spanrank.reports.exports import write_exports
 from spanrank.reports.store.findings import write_findings
-from spanrank.reports.store.folder import ResultsFolder
-from spanrank.reports.store.ownership import own_folder
+from spanrank.reports.store.folder import ResultsFolder, own_folder
 from spanrank.reports.text.summary import closing_summary
 from spanrank.results import Findings
 from spanrank.schemes.interface import Scheme
@@ -62,13 +60,14 @@ def run_study(study: Study, out: Path | None, options: RunOptions) -> Findings:
         folder = stack.enter_context(ResultsFolder(out, Path(study.origin))) if out else None
         checkpoint = stack.enter_context(contextlib.closing(Checkpoint(out and out / CHECKPOINT, options.fresh)))
         stack.callback(progress.finish)
-        with _workers(study, out, options) as workers:
+        with contextlib.closing(_workers(study, out, options)) as workers:
             runner = Runner(workers, checkpoint, progress)
             findings = findings_of(runner, study, scheme, scenarios, rules)
             # A plan made earlier for the same study is kept, at no cost, as the checkpoint has its work.
             if options.plan or (out and not options.fresh and has_plan(out, study_digest(study, scheme))):
                 findings.plan = plan_of(runner, study, scheme, findings.sweep, rules)
         findings.extras += money_of(findings, study, scheme, rules)
+        findings.extras += [findings.plan.steps] if findings.plan else []
         progress.finish()
         study.warnings.extend(closing_warnings(findings))
         if not options.quiet:
@@ -106,14 +105,9 @@ def _checked(study: Study, options: RunOptions) -> tuple[Scheme, Scenarios, Swee
     return scheme, scenarios, rules
 
 
-@contextlib.contextmanager
-def _workers(study: Study, out: Path | None, options: RunOptions) -> Iterator[Workers]:
-    workers: Workers
+def _workers(study: Study, out: Path | None, options: RunOptions) -> Workers:
     if options.scheduler or (study.config.cluster and not options.jobs):
         from spanrank.commands.cluster import cluster_workers
 
-        workers = cluster_workers(options.scheduler, study, out)
-    else:
-        workers = local_workers(options.jobs)
-    with contextlib.closing(workers):
-        yield workers
+        return cluster_workers(options.scheduler, study, out)
+    return local_workers(options.jobs)

@@ -135,7 +135,7 @@ def test_an_unsettled_cut_is_called_neither_restored_nor_failing():
     some = np.array([4, 5])
     audits = [SpareAudit(1, working, Audit(working, some, working, some, working))]
     assert [row[6] for row in audit_table(network, audits).rows] == ["undecided", "restored"]
-    printed = design_summary(DesignFindings("net", None, network, Rules(), range(1, 2), (), [], audits, []))
+    printed = design_summary(DesignFindings(network, Rules(), range(1, 2), (), [], audits))
     assert "no cut is known to fail. 1 cut could not be settled in time." in printed
 
 

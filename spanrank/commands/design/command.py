@@ -7,15 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from spanrank.commands.design import side_by_side
-from spanrank.commands.design.folder import open_folder
+from spanrank.commands.design.folder import open_folder, write_record
 from spanrank.commands.design.method_report import design_path, design_summary, write_findings
 from spanrank.commands.design.methods import compare_methods, link_objectives
-from spanrank.commands.design.purchases import purchase_tables, year_by_year
 from spanrank.errors import InputError
 from spanrank.network.candidates import no_candidates
 from spanrank.network.failures import unserved
 from spanrank.readers.discovery import discover_network
-from spanrank.reports.store.ownership import own_folder
+from spanrank.reports.store.folder import own_folder
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import Rules
 from spanrank.study.config import Config, Scenario, known_method, known_scheme
@@ -112,12 +111,11 @@ def _figure(value: float) -> str:
 
 def _by_methods(study: Study, name: str, asked: list[str], hop_limits: range, out: Path) -> None:
     with open_folder(out, study) as folder:
-        findings = compare_methods(study, name, asked, hop_limits)
+        findings = compare_methods(study, asked, hop_limits)
         with folder.publishing() as staging:
-            write_findings(staging, findings, study.config.seed)
-    say(design_summary(findings))
-    say(f"\nResults are in {out.resolve()}.")
-    say(f"See summary.csv, and each design's spare per span, as in {design_path(findings.designs[0])}.csv.")
+            write_record(staging, name, study, findings.network)
+            write_findings(staging, findings, ": ".join(filter(None, (name, study.config.note))))
+    _conclude(study, [design_summary(findings)], out, f"spare per span, as in {design_path(findings.designs[0])}")
 
 
 def _under_schemes(study: Study, name: str, used: list[str], asked: list[str], hop_limits: range, out: Path) -> None:
@@ -133,19 +131,23 @@ def _under_schemes(study: Study, name: str, used: list[str], asked: list[str], h
         study.warnings.extend(schemes[-1].warnings())
     if study.network.spare is not None:
         study.warnings.append("Given spare links are audited only for span restoration against single cuts.")
-    warn(warnings := list(dict.fromkeys(study.warnings)))
+    study = replace(study, warnings=list(dict.fromkeys(study.warnings)))
+    warn(study.warnings)
     with open_folder(out, study) as folder:
         rules = sweep_rules(study, study.main, today)
         designs = side_by_side.design_all(schemes, link_objectives(rules.objectives), asked, config)
         overloaded = None if study.network.installed is None else side_by_side.overloads(schemes, config)
-        purchases = purchase_tables(designs, rules.terms)
+        purchases = side_by_side.purchase_tables(designs, rules.terms)
         with folder.publishing() as staging:
-            record = {"name": name, "note": config.note, "seed": config.seed, "warnings": warnings}
-            side_by_side.write_designs(staging, designs, [*filter(None, [overloaded]), *purchases], record)
-    parts = config.note, side_by_side.described(designs, overloaded), *year_by_year(designs, purchases)
-    say("\n\n".join(filter(None, parts)))
-    say(f"\nResults are in {out.resolve()}.")
-    say(f"See summary.csv, and each design's links per span, as in {designs[0].path}.csv.")
+            write_record(staging, name, study, designs[0].saved.network)
+            side_by_side.write_designs(staging, designs, [*filter(None, [overloaded]), *purchases])
+    parts = [side_by_side.described(designs, overloaded), *side_by_side.year_by_year(designs, purchases)]
+    _conclude(study, parts, out, f"links per span, as in {designs[0].path}")
+
+
+def _conclude(study: Study, parts: list[str], out: Path, example: str) -> None:
+    say("\n\n".join(filter(None, (study.config.note, *parts))))
+    say(f"\nResults are in {out.resolve()}.\nSee summary.csv, and each design's {example}.csv.")
 
 
 def _variants(study: Study, schemes: list[str], hop_limit: int) -> list[Variant]:

@@ -2,7 +2,6 @@
 
 import math
 from pathlib import Path
-from typing import Any
 
 from spanrank import __version__
 from spanrank.commands.run import CHECKPOINT
@@ -29,9 +28,10 @@ def open_folder(out: Path, study: Study) -> ResultsFolder:
     return ResultsFolder(out, Path(study.origin))
 
 
-def write_record(folder: Path, network: Network, record: dict[str, Any]) -> None:
-    """Write the input as understood, and the `record` of the command."""
+def write_record(folder: Path, name: str, study: Study, network: Network) -> None:
+    """Write the `network` as it was designed, and the record of the command."""
     write_json(folder / "network.json", network_document(network))
+    record = {"name": name, "note": study.config.note, "seed": study.config.seed, "warnings": study.warnings}
     write_json(folder / RECORD, {"spanrank": __version__, **record}, indent=2)
 
 

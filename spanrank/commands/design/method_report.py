@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from spanrank.commands.design.folder import rounded_down, span_table, write_record
+from spanrank.commands.design.folder import rounded_down, span_table
 from spanrank.commands.design.methods import DesignFindings, MethodDesign, SpareAudit
 from spanrank.network.model import Network
 from spanrank.reports.store.documents import design_document, write_json
@@ -37,11 +37,9 @@ def design_path(design: MethodDesign) -> str:
     return f"designs/{design.objective}/{design.method}-h{design.hop_limit}"
 
 
-def write_findings(folder: Path, findings: DesignFindings, seed: int) -> None:
-    """Write the designs, their summary, and any audit or plot."""
+def write_findings(folder: Path, findings: DesignFindings, caption: str) -> None:
+    """Write the designs, their summary, and any audit or plot. The `caption` is for the plots."""
     network = findings.network
-    record = {"name": findings.name, "note": findings.note, "seed": seed, "warnings": findings.warnings}
-    write_record(folder, network, record)
     write_table(folder, summary_table(findings), with_markdown=True)
     for design in findings.designs:
         path = design_path(design)
@@ -54,7 +52,6 @@ def write_findings(folder: Path, findings: DesignFindings, seed: int) -> None:
         write_table(folder, audit_table(network, findings.audits))
         write_table(folder, restorability_table(findings.audits), with_markdown=True)
     if len(findings.hop_limits) > 1:
-        caption = ": ".join(filter(None, (findings.name, findings.note)))
         for objective, designs in findings.by_objective().items():
             table = hop_limit_table(objective, designs)
             write_table(folder, table, with_markdown=True)
@@ -71,7 +68,7 @@ def summary_table(findings: DesignFindings) -> Table:
         facts = design.outcome.facts
         row: list[Cell] = [design.objective, design.hop_limit, design.method]
         row += [_rounded(design.total), rounded_down(facts.get("bound"))]
-        row += [_rounded(design.over_pct.get(name), 2) for name in findings.references]
+        row += [_rounded(findings.over_pct(design).get(name), 2) for name in findings.references]
         row += [*map(_rounded, design.outcome.diagnostics), design.long_detours]
         row += [_rounded(facts.get(fact)) for fact in _FACTS]
         row += ["time limit" if facts.get("stopped") else None, _rounded(design.outcome.seconds)]
@@ -95,14 +92,7 @@ def hop_limit_table(objective: str, designs: list[MethodDesign]) -> Table:
 def restoration_table(name: str, network: Network, outcome: MethodOutcome) -> Table:
     """Each cut's restoration routes."""
     rows: list[list[Cell]] = [
-        [
-            cut,
-            *network.span_names(cut),
-            links,
-            len(route),
-            _way(network, cut, route),
-            " ".join(map(str, route)),
-        ]
+        [cut, *network.span_names(cut), links, len(route), _way(network, cut, route), " ".join(map(str, route))]
         for cut, routes in enumerate(outcome.restoration)
         for route, links in routes.items()
     ]
@@ -190,7 +180,7 @@ def write_hop_limit_plot(path: Path, table: Table, caption: str) -> None:
 
 def design_summary(findings: DesignFindings) -> str:
     """The audit, then the methods side by side."""
-    parts = [findings.note or ""]
+    parts: list[str] = []
     ranged = len(findings.hop_limits) > 1
     if findings.audits:
         if not ranged:
@@ -200,7 +190,7 @@ def design_summary(findings: DesignFindings) -> str:
         if ranged:
             parts.append(_titled(hop_limit_table(objective, designs)))
         else:
-            parts += [_comparison(designs), "\n".join(line for each in designs for line in _remarks(each))]
+            parts += [_comparison(findings, designs), "\n".join(line for each in designs for line in _remarks(each))]
     return "\n\n".join(filter(None, parts))
 
 
@@ -232,12 +222,12 @@ def _verdict(network: Network, found: SpareAudit) -> Iterator[str]:
     yield aligned([["cut", "working", f"{at_least}short"], *rows]) + more
 
 
-def _comparison(designs: list[MethodDesign]) -> str:
+def _comparison(findings: DesignFindings, designs: list[MethodDesign]) -> str:
     def shown(value: float | None, form: str, unit: str = "") -> str:
         return "" if value is None else format(value, form) + unit
 
     first = designs[0]
-    compared = list(first.over_pct) if len(designs) > 1 else []
+    compared = list(findings.over_pct(first)) if len(designs) > 1 else []
     rows = [["method", "spare", "total", *(f"over {name}" for name in compared), "redundancy"]]
     rows[0] += ["over-restorability", "mean hops", "spans used", "seconds"]
     for design in designs:
@@ -246,7 +236,7 @@ def _comparison(designs: list[MethodDesign]) -> str:
             [
                 *(design.method, f"{found.spare:,}"),
                 shown(design.total, ",.0f" if design.objective == "links" else ",.1f"),
-                *(shown(design.over_pct[name], "z.1f", "%") for name in compared),
+                *(shown(findings.over_pct(design)[name], "z.1f", "%") for name in compared),
                 *(shown(found.redundancy, ".3f"), shown(found.over_restorability, ".2f")),
                 *(shown(found.mean_route_hops, ".2f"), shown(found.mean_spans_used, ".1f")),
                 f"{design.outcome.seconds:.3f}",

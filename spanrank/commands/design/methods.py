@@ -8,7 +8,7 @@ import numpy as np
 
 from spanrank.errors import InputError
 from spanrank.network.model import Ints, Network
-from spanrank.progress import Progress
+from spanrank.progress import one_stage
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.designer import Audit, Designer, MethodOutcome, RouteLimitError
 from spanrank.schemes.pricing import LINKS, Objective
@@ -30,7 +30,6 @@ class MethodDesign(NamedTuple):
     total: float
     spare_total: float  # the part of the total that the spare adds
     long_detours: int  # spans that are allowed more hops than the limit
-    over_pct: dict[str, float]  # `spare_total` above that of each reference method that ran
 
 
 class SpareAudit(NamedTuple):
@@ -44,15 +43,18 @@ class SpareAudit(NamedTuple):
 class DesignFindings(NamedTuple):
     """Everything that a comparison of methods writes."""
 
-    name: str
-    note: str | None
     network: Network
     rules: Rules
     hop_limits: range
     references: tuple[str, ...]  # the methods that the others are compared with
     designs: list[MethodDesign]
     audits: list[SpareAudit]
-    warnings: list[str]
+
+    def over_pct(self, design: MethodDesign) -> dict[str, float]:
+        """By how much the design's `spare_total` is above that of each reference method that ran."""
+        rivals = self.by_objective()[design.objective]
+        totals = {each.method: each.spare_total for each in rivals if each.hop_limit == design.hop_limit}
+        return {name: 100 * (design.spare_total / totals[name] - 1) for name in self.references if totals.get(name)}
 
     def by_objective(self) -> dict[str, list[MethodDesign]]:
         """The designs, grouped by the objective's name."""
@@ -65,7 +67,7 @@ def link_objectives(objectives: Sequence[Objective]) -> list[Objective]:
     return [objective for objective in objectives if objective.prices_links] or [LINKS]
 
 
-def compare_methods(study: Study, name: str, asked: list[str], hop_limits: range) -> DesignFindings:
+def compare_methods(study: Study, asked: list[str], hop_limits: range) -> DesignFindings:
     """Design by each method at each hop limit. Several methods are also compared with the scheme's references."""
     designers = _designers(study, hop_limits)
     references = designers[0].references
@@ -74,7 +76,7 @@ def compare_methods(study: Study, name: str, asked: list[str], hop_limits: range
     warn(study.warnings)
     shown = len(study.warnings)
 
-    designs = _compared(_designs(study, designers, asked, added), references)
+    designs = _designs(study, designers, asked, added)
     study.warnings.extend(_time_limit_warnings(designs))
     network = _with_spare(study, designers[0].working)
     audits = []
@@ -82,9 +84,7 @@ def compare_methods(study: Study, name: str, asked: list[str], hop_limits: range
         audits = [SpareAudit(each.hop_limit, each.working, each.audit(network.spare)) for each in designers]
     warn(study.warnings[shown:])
     hop_limits = range(designers[0].hop_limit, designers[-1].hop_limit + 1)
-    return DesignFindings(
-        name, study.config.note, network, study.rules, hop_limits, references, designs, audits, study.warnings
-    )
+    return DesignFindings(network, study.rules, hop_limits, references, designs, audits)
 
 
 def _designers(study: Study, hop_limits: range) -> list[Designer]:
@@ -109,9 +109,7 @@ def _designs(study: Study, designers: list[Designer], asked: list[str], added: l
     objectives = link_objectives(objectives_of(study.config))
     methods = [*asked, *added]
     designs: list[MethodDesign] = []
-    progress = Progress()
-    progress.stage("Designs", len(methods) * len(designers) * len(objectives))
-    try:
+    with one_stage("Designs", len(methods) * len(designers) * len(objectives)) as progress:
         for method in methods:
             designers[0].warm_up(method)  # so that no reported time includes it
         for designer in designers:
@@ -129,8 +127,6 @@ def _designs(study: Study, designers: list[Designer], asked: list[str], added: l
                         f"{study.config.route_limit:,} restoration routes. A config's route_limit allows more."
                     )
                 progress.advance(len(objectives))
-    finally:
-        progress.finish()
     return designs
 
 
@@ -138,26 +134,8 @@ def _design(study: Study, designer: Designer, objective: Objective, method: str)
     pricing = objective.pricing(study.network)
     outcome = designer.design(method, pricing, method_settings(study.config))
     total = pricing.total(designer.working + outcome.replay.spare)
-    return MethodDesign(
-        objective=objective.name,
-        hop_limit=designer.hop_limit,
-        method=method,
-        outcome=outcome,
-        total=total,
-        spare_total=total - pricing.total(designer.working),
-        long_detours=designer.long_detours,
-        over_pct={},
-    )
-
-
-def _compared(designs: list[MethodDesign], references: tuple[str, ...]) -> list[MethodDesign]:
-    spare_totals = {(each.objective, each.hop_limit, each.method): each.spare_total for each in designs}
-    compared = []
-    for design in designs:
-        theirs = {name: spare_totals.get((design.objective, design.hop_limit, name)) for name in references}
-        over_pct = {name: 100 * (design.spare_total / total - 1) for name, total in theirs.items() if total}
-        compared.append(design._replace(over_pct=over_pct))
-    return compared
+    spare_total = total - pricing.total(designer.working)
+    return MethodDesign(objective.name, designer.hop_limit, method, outcome, total, spare_total, designer.long_detours)
 
 
 def _with_spare(study: Study, working: Ints) -> Network:

@@ -1,19 +1,22 @@
-"""One network under one or several schemes: the capacity that each needs, and what overloads it today."""
+"""One network under one or several schemes: the capacity that each needs and buys, and what overloads it today."""
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.commands.design.folder import rounded_down, span_table, write_record
+from spanrank.commands.design.folder import rounded_down, span_table
 from spanrank.errors import InputError, RunError
+from spanrank.network.candidates import no_candidates
 from spanrank.network.changes import Schedule
-from spanrank.progress import Progress
+from spanrank.progress import one_stage
 from spanrank.reports.store.documents import design_document, write_json
 from spanrank.reports.store.plain_tables import plain, write_table
-from spanrank.reports.text.remarks import scope
-from spanrank.results import BASE, Cell, SavedDesign, Table
+from spanrank.reports.text.amounts import figure
+from spanrank.reports.text.remarks import EQUIPMENT_CAVEAT, scope
+from spanrank.results import BASE, Case, Cell, SavedDesign, Table
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.pricing import LINKS, Objective
 from spanrank.schemes.replay import DesignError
@@ -21,11 +24,14 @@ from spanrank.schemes.steps import CLOSE, EXACT, Result, Step, Task
 from spanrank.study.config import Config
 from spanrank.study.preparation import method_settings
 from spanrank.sweep.analyses.leaders import Replays
+from spanrank.sweep.analyses.money import money_tables
+from spanrank.sweep.terms import Term
 from spanrank.terminal import aligned
 from spanrank.wording import counted
 
 MOST_SECONDS = 60  # for one search
 SHOWN_OVERLOADS = 20
+DECIMALS = 4  # of money
 
 
 class SchemeDesign(NamedTuple):
@@ -74,14 +80,10 @@ def design_all(
         for method in (methods if methods and scheme.quick_kind != EXACT else [CLOSE])
     ]
     designs = []
-    progress = Progress()
-    progress.stage("Designs", len(wanted))
-    try:
+    with one_stage("Designs", len(wanted)) as progress:
         for each in wanted:
             designs.append(designed(*each, config))
             progress.advance(1)
-    finally:
-        progress.finish()
     return designs
 
 
@@ -128,9 +130,8 @@ def _whole(links: np.ndarray) -> np.ndarray:
     return np.ceil(np.round(links, 6))
 
 
-def write_designs(folder: Path, designs: list[SchemeDesign], tables: list[Table], record: dict) -> None:
-    """The results folder."""
-    write_record(folder, designs[0].saved.network, record)
+def write_designs(folder: Path, designs: list[SchemeDesign], tables: list[Table]) -> None:
+    """Write the designs, their summary and the further `tables`."""
     write_table(folder, comparison(designs), with_markdown=True)
     for each in designs:
         write_json(folder / f"{each.path}.json", design_document(each.saved, each.scheme.rules))
@@ -162,3 +163,53 @@ def _shown(column: str, cell: Cell) -> str:
     if column == "redundancy":
         return f"{cell:.3f}"
     return f"{math.floor(10 * cell) / 10 if column == 'lower_bound' else cell:,.1f}".removesuffix(".0")
+
+
+def purchase_tables(designs: list[SchemeDesign], terms: dict[str, Term]) -> list[Table]:
+    """The tables of a run's case `nothing`, and `years`. Each row begins with its design's scheme and method."""
+    tables: dict[str, Table] = {}
+    for design in (each for each in designs if each.saved.bill):
+        cases = [Case("nothing", (), (), design.saved)]
+        own = money_tables(design.scheme, no_candidates(), design.step.objective, terms, cases, DECIMALS)
+        for name, title, columns, rows in (*own, _span_years(design)):
+            table = tables.setdefault(name, Table(name, title, ["scheme", "method", *columns[1:]], []))
+            table.rows.extend([design.scheme.rules.scheme, design.step.method, *row[1:]] for row in rows)
+    return list(tables.values())
+
+
+def _span_years(design: SchemeDesign) -> Table:
+    bill = design.saved.bill
+    assert bill is not None
+    links = bill.links_owned.tolist(), bill.links.tolist(), bill.links_bought.tolist()
+    rows: list[list[Cell]] = [
+        ["nothing", bill.model.horizon.start + year, *ends, *(each[year][span] for each in links)]
+        for year in range(bill.model.horizon.years)
+        for span, ends in enumerate(bill.ledger.ends)
+    ]
+    return Table("years", "Links by year", ["case", "year", "a", "b", "owned", "needed", "to_buy"], rows)
+
+
+def year_by_year(designs: list[SchemeDesign], tables: list[Table]) -> Iterator[str]:
+    """What the command prints of these tables."""
+    flows = [row for table in tables if table.name == "cashflow" for row in table.records()]
+    if not flows:
+        return
+    money = ["equipment", "running", "penalties", "present_value"]
+    for scheme, step, _, saved in designs:
+        if (bill := saved.bill) is None:
+            continue
+        own = [row for row in flows if (row["scheme"], row["method"]) == (scheme.rules.scheme, step.method)]
+        links = [each.sum(axis=1).tolist() for each in (bill.links_owned, bill.links, bill.links_bought)]
+        rows = [
+            [str(flow["year"]), *(f"{each[year]:,}" for each in links), *(figure(flow[key] or 0) for key in money)]
+            for year, flow in enumerate(own)
+        ]
+        total = math.fsum(flow["present_value"] or 0 for flow in own)
+        table = aligned([["year", "owned", "needed", "to buy", *money], *rows], ())
+        yield f"Under {scheme.rules.scheme} ({step.method}), all costs come to {figure(total)}:\n{table}"
+    yield (
+        "By cost, the summary has the last year's links, and its total counts only links and equipment. orders.csv "
+        "says what to buy, and years.csv has each span."
+    )
+    if any(each.scheme.rules.transponders for each in designs):
+        yield EQUIPMENT_CAVEAT

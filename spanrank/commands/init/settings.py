@@ -224,15 +224,9 @@ def _demands(discovered: DiscoveredNetwork, folder: Path) -> list[Setting]:
     replace_them = "Replace it with a table of your own: a, b, amount."
     if not len(network.demand_amounts):
         return [Setting("There are no demands, so the spans' working links are used as given.", "# demands: FILE")]
-    if discovered.demand_model == "uniform":
-        source = Setting(
-            f"ASSUMED: with no demands in the input, 1 between every pair. {replace_them}", "demands: uniform"
-        )
-    elif discovered.demand_model:
-        source = Setting(
-            f"ASSUMED: with no demands in the input, a gravity model of the nodes' weights. {replace_them}",
-            "demands: gravity",
-        )
+    if model := discovered.demand_model:
+        assumed = "1 between every pair" if model == "uniform" else "a gravity model of the nodes' weights"
+        source = Setting(f"ASSUMED: with no demands in the input, {assumed}. {replace_them}", f"demands: {model}")
     elif discovered.sources.demands:
         source = Setting("The table of demands.", f"demands: {_scalar(discovered.sources.demands, folder)}")
     else:

@@ -85,12 +85,9 @@ def _features(results: StoredResults) -> Iterator[Feature]:
         junction = junctions[name]
         span = spans[junction["span"]]
         properties = {"kind": "splice", "name": name, "a": span["a"], "b": span["b"]}
-        point = junction["point"] and {"type": "Point", "coordinates": _within_longitudes(*junction["point"])}
+        place = junction["point"]
+        point = place and {"type": "Point", "coordinates": [round(math.remainder(place[0], 360), 6), place[1]]}
         yield properties | {"from_a": round(junction["share"] * span["length"], 3)}, point
-
-
-def _within_longitudes(lon: float, lat: float) -> list[float]:
-    return [round(math.remainder(lon, 360), 6), lat]
 
 
 def _names(spans: Iterable[dict[str, Any]]) -> str:

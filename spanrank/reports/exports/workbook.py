@@ -7,9 +7,9 @@ from typing import Any
 
 from spanrank.network.changes import NEW
 from spanrank.reports.exports.worksheets import Sheets
-from spanrank.reports.finance import case_names, present_values, savings_by_year
+from spanrank.reports.finance import case_names, finance_tables
+from spanrank.reports.store.documents import StoredDesign
 from spanrank.reports.store.stored import StoredRanking, StoredResults, StoredTable
-from spanrank.reports.store.stored_designs import StoredDesign
 from spanrank.reports.text.assumptions import assumptions, extent
 from spanrank.reports.text.glossary import glossary
 
@@ -53,7 +53,7 @@ def write_workbook(path: Path, results: StoredResults) -> None:
         if extra := results.extras.get(name):
             sheets.add_table(title, extra)
         if name == "cashflow":
-            for derived in filter(None, (savings_by_year(results), present_values(results))):
+            for derived in finance_tables(results):
                 sheets.add_table(derived.title, derived)
     if parts := _parts_of_changes(results):
         sheets.add_table(parts.title, parts)
@@ -72,7 +72,7 @@ def _summary(results: StoredResults) -> list[tuple[str, Entries]]:
     sections += [(f"By {name}", _objective(ranking)) for name, ranking in results.rankings.items()]
     if run["plan"]:
         sections.append(("Build plan", _plan(results)))
-    if run.get("sensitivity"):
+    if run["sensitivity"]:
         sections.append(("Sensitivity", [("Answer", run["sensitivity"]["answer"])]))
     if cases := case_names(results):
         sections.append(("Cases in the cash flow", list(cases.items())))
@@ -132,8 +132,8 @@ def _plan(results: StoredResults) -> Entries:
         ("Total with the plan", plan["total"]),
         ("Build cost", plan["build_cost"]),
         ("Budget", plan["budget"]),
-        ("Top of the ranking", "; ".join(results.top_of_the_ranking)),
-        ("Total with those instead", plan["top_total"] if results.top_of_the_ranking else None),
+        ("Top of the ranking", "; ".join(plan["top_names"])),
+        ("Total with those instead", plan["top_total"] if plan["top_names"] else None),
     ]
 
 
@@ -146,32 +146,26 @@ def _capacity(results: StoredResults, base: StoredDesign, design: StoredDesign) 
         before = absent if span["origin"] == NEW else base.spans[span["origin"]]
         compared.append((_kind(before, span), before, span))
     compared.sort(key=lambda entry: SPAN_KINDS.index(entry[0]))
-    kinds, before_spans, after_spans = map(list, zip(*compared, strict=True))
-    columns: dict[str, list[Any]] = {
-        "kind": kinds,
-        "a": [span["a"] for span in after_spans],
-        "b": [span["b"] for span in after_spans],
-        "length": [round(span["length"], 3) for span in after_spans],
-    }
-    columns |= {key: [span.get(key) for span in after_spans] for key in ("id", "installed") if key in base.spans[0]}
-    for kind in ("working", "spare"):
-        old, new = ([span[kind] for span in spans] for spans in (before_spans, after_spans))
-        change = [links - had for had, links in zip(old, new, strict=True)]
-        columns |= {f"{kind}_before": old, f"{kind}_after": new, f"{kind}_change": change}
-    columns["links_change"] = list(map(sum, zip(columns["working_change"], columns["spare_change"], strict=True)))
-    columns["sized_by_before"] = list(map(_sizing, before_spans))
-    columns["sized_by_after"] = list(map(_sizing, after_spans))
-    if "retuned" in kinds:
-        columns["metric_before"] = [span.get("metric", span.get("length")) for span in before_spans]
-        columns["metric_after"] = [span.get("metric") for span in after_spans]
-    if system := results.equipment.system:
-        for when, spans in (("before", before_spans), ("after", after_spans)):
-            fills = [_systems(span, system["links"]) for span in spans]
-            columns[f"systems_{when}"] = [count for count, _ in fills]
-            columns[f"full_pct_{when}"] = [share for _, share in fills]
-    if results.horizon["years"] > 1:
-        columns["year"] = [design.year if design.working_total is None else results.horizon["start"]] * len(kinds)
-    return StoredTable("capacity", "Span by span", columns)
+    given = [key for key in ("id", "installed") if key in base.spans[0]]
+    is_retuned = any(kind == "retuned" for kind, _, _ in compared)
+    rows = []
+    for kind, before, after in compared:
+        row = {"kind": kind, "a": after["a"], "b": after["b"], "length": round(after["length"], 3)}
+        row |= {key: after.get(key) for key in given}
+        for links in ("working", "spare"):
+            change = after[links] - before[links]
+            row |= {f"{links}_before": before[links], f"{links}_after": after[links], f"{links}_change": change}
+        row["links_change"] = row["working_change"] + row["spare_change"]
+        row |= {"sized_by_before": _sizing(before), "sized_by_after": _sizing(after)}
+        if is_retuned:
+            row |= {"metric_before": before.get("metric", before.get("length")), "metric_after": after.get("metric")}
+        if system := results.model["system"]:
+            row["systems_before"], row["full_pct_before"] = _systems(before, system["links"])
+            row["systems_after"], row["full_pct_after"] = _systems(after, system["links"])
+        if results.horizon["years"] > 1:
+            row["year"] = design.year if design.working_total is None else results.horizon["start"]
+        rows.append(row)
+    return StoredTable.of_rows("capacity", "Span by span", rows)
 
 
 def _systems(span: dict[str, Any], system_links: int) -> tuple[int, float | None]:
@@ -208,12 +202,10 @@ def _parts_of_changes(results: StoredResults) -> StoredTable | None:
         actions: list[tuple[str, dict[str, Any], float | None]] = [(*each, None) for each in change.actions(spans)]
         actions += [("tap", spans[splice["span"]], splice["share"]) for splice in splices]
         for action, span, share in actions:
+            part = {"action": action, "a": span["a"], "b": span["b"], "length": round(span["length"], 3)}
             from_a = share and round(share * span["length"], 3)
-            rows.append((name, candidate["kind"], action, span["a"], span["b"], round(span["length"], 3), from_a))
-    names = ("name", "kind", "action", "a", "b", "length", "from_a")
-    return StoredTable(
-        "parts", "What each change does", dict(zip(names, map(list, zip(*rows, strict=True)), strict=True))
-    )
+            rows.append({"name": name, "kind": candidate["kind"], **part, "from_a": from_a})
+    return StoredTable.of_rows("parts", "What each change does", rows)
 
 
 def _sizing(span: dict[str, Any]) -> str | None:

@@ -12,8 +12,8 @@ from itertools import count, groupby
 from typing import Any
 
 from spanrank.network.changes import NEW
+from spanrank.reports.store.documents import StoredDesign
 from spanrank.reports.store.stored import StoredResults
-from spanrank.reports.store.stored_designs import StoredDesign
 
 DETAIL_BYTES = 2_000_000  # for all designs together
 _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"), check_circular=False).encode

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import groupby
 from typing import Any
 
-from spanrank.reports.finance import case_names, present_values, savings_by_year
+from spanrank.reports.finance import case_names, finance_tables
 from spanrank.reports.page.geography import geography
 from spanrank.reports.store.stored import StoredRanking, StoredResults, StoredTable, decimals_in
 from spanrank.reports.store.stored_files import NODE_COLUMNS
@@ -46,7 +46,7 @@ def node_positions(results: StoredResults) -> dict[str, int]:
 def page_data(results: StoredResults, nodes: dict[str, int], designs: dict[str, dict[int, Any]]) -> dict[str, Any]:
     """All but the designs' failures and routes."""
     run = results.run
-    system = results.equipment.system
+    system = results.model["system"]
     has_years = _plan_has_years(results)
     return {
         **_network(results, nodes),
@@ -60,7 +60,7 @@ def page_data(results: StoredResults, nodes: dict[str, int], designs: dict[str, 
             for name, ranking in results.rankings.items()
         },
         "deciding_objective": deciding_objective(results),
-        "plan": run["plan"] and run["plan"] | {"top_names": results.top_of_the_ranking},
+        "plan": run["plan"],
         "money": _money(results, nodes),
         "tables": {
             name: [_table(table, nodes, has_years) for table in tables] for name, tables in sections(results).items()
@@ -140,7 +140,7 @@ def _money(results: StoredResults, nodes: dict[str, int]) -> dict[str, Any] | No
             "held": min(len(table), MOST_ORDERS),
             "columns": _columns(_first_rows(table.columns, MOST_ORDERS), nodes),
         }
-        for table in (*stored, savings_by_year(results), present_values(results))
+        for table in (*stored, *finance_tables(results))
         if table is not None
     }
     assumed = {"growth": results.horizon["growth"], "discount": results.horizon["discount"], "build_cost": 1}

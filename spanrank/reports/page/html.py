@@ -43,8 +43,6 @@ def write_page(path: Path, results: StoredResults) -> None:
         cases=case_names(results),
         years=results.horizon["years"],
         caveat=equipment_caveat(results.run["config"]),
-        has_sensitivity=bool(results.extras.get("sensitivity")),
-        sensitivity=(results.run.get("sensitivity") or {"answer": ""})["answer"],
         glossary=glossary(results, *["failure"] * bool(details), *(table.name for table in results.comparisons)),
         styles="\n".join(asset(f"styles/{name}.css") for name in STYLES),
         script=joined_modules("scripts/main.js", asset),

@@ -4,7 +4,7 @@ import json
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,44 @@ from spanrank.schemes.rules import Rules
 
 # Beyond this many, a failure whose loads follow from the rules alone is saved only if it sets a span's size.
 MOST_PLAIN_FAILURES = 600
+
+
+class StoredDesign(NamedTuple):
+    """A design's file in the newest format. Each span's `origin` is its place in network.json, or -1."""
+
+    spans: list[dict[str, Any]]
+    failures: list[dict[str, Any]]
+    carried: list[dict[str, Any]]
+    shortened: list[dict[str, Any]]
+    lengthened: list[dict[str, Any]]
+    year: int
+    # The price of the links by the objective. Installed links go to working first. None under a cost model.
+    working_total: float | None = None
+    spare_total: float | None = None
+
+    @classmethod
+    def of(cls, document: dict[str, Any]) -> "StoredDesign":
+        """From the file's content, which has no totals."""
+        return cls(**{key: document[key] for key in cls._fields if key not in cls._field_defaults})
+
+    def column(self, key: str) -> list[Any]:
+        """One fact about every span."""
+        return [span[key] for span in self.spans]
+
+    def restoration_routes(self, failure: dict[str, Any]) -> list[dict[str, Any]]:
+        """The routes that take over in one of the `failures`. A single cut's may stand with its span."""
+        cut = self.spans[failure["down"][0]] if failure["kind"] == "spans" else {}
+        return failure["routes"] or [{"a": cut["a"], "b": cut["b"]} | way for way in cut.get("restoration", ())]
+
+    def longest_restoration(self) -> tuple[float, dict[str, Any], dict[str, Any]] | None:
+        """The length of the longest restoration route, the route and its failure; None if there are none."""
+        lengths = self.column("length")
+        routes = (
+            (sum(lengths[span] for span in route["spans"]), route, failure)
+            for failure in self.failures
+            for route in self.restoration_routes(failure)
+        )
+        return max(routes, key=lambda entry: entry[0], default=None)
 
 
 def write_json(path: Path, document: Any, indent: int | None = None) -> None:

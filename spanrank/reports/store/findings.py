@@ -10,8 +10,8 @@ from spanrank.reports.store.documents import design_document, model_document, ru
 from spanrank.reports.store.plain_tables import write_table
 from spanrank.reports.store.rankings import rounded_down, write_sweep
 from spanrank.reports.text import remarks, summary, what_if
-from spanrank.reports.text.plan import plan_sentences
-from spanrank.results import BASE, Findings, Sweep
+from spanrank.reports.text.plan import plan_remarks, plan_sentences
+from spanrank.results import BASE, Findings, Sweep, Table
 
 FORMAT_VERSION = 3
 LEADERS = "leaders.json"
@@ -24,11 +24,10 @@ def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> 
     planned = findings.plan.case.positions if findings.plan else ()
     write_json(folder / CHANGES, changes_document(findings.sweep, planned))
     if findings.with_leaders:
-        write_json(folder / LEADERS, _leaders_document(findings))
+        write_json(folder / LEADERS, {name: _columns_after(tables) for name, tables in findings.with_leaders.items()})
     for table in findings.comparisons:
         write_table(folder / "tables", table, with_markdown=True)
-    extras = findings.extras_and_plan
-    for table in extras:
+    for table in findings.extras:
         write_table(folder, table)
     scenarios = {}
     for number, (name, sweep) in enumerate(findings.scenarios.items(), 1):
@@ -36,7 +35,6 @@ def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> 
         write_sweep(folder / path, sweep)
         scenarios[name] = {"folder": path, **_scope(sweep), "objectives": _objectives(sweep)}
     titles = {f"tables/{table.name}.csv": table.title for table in findings.comparisons}
-    robustness = [what_if.robustness_sentence(findings, table) for table in extras if table.name == "robustness"]
     document = {
         "format_version": FORMAT_VERSION,
         **record,
@@ -44,9 +42,9 @@ def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> 
         "remarks": list(remarks.remarks(findings)),
         "candidates": findings.sweep.candidates.count,
         "objectives": _objectives(findings.sweep),
-        "tables": titles | {f"{table.name}.csv": table.title for table in extras},
+        "tables": titles | {f"{table.name}.csv": table.title for table in findings.extras},
         "scenarios": scenarios,
-        "robustness": {"answer": robustness[0]} if robustness else None,
+        "robustness": {"answer": what_if.robustness_sentence(findings)} if scenarios else None,
         "sensitivity": findings.sensitivity
         and {"answer": what_if.sensitivity_sentences(findings.sweep, findings.sensitivity)},
         "plan": _written_plan(folder, findings),
@@ -54,18 +52,11 @@ def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> 
     write_json(folder / "run.json", document, indent=1)
 
 
-def _leaders_document(findings: Findings) -> dict[str, Any]:
-    """By candidate and table, the columns that end in _after."""
+def _columns_after(tables: list[Table]) -> dict[str, Any]:
+    """By table, the columns that end in _after."""
     return {
-        name: {
-            table.name: {
-                column: [row[at] for row in table.rows]
-                for at, column in enumerate(table.columns)
-                if column.endswith("_after")
-            }
-            for table in tables
-        }
-        for name, tables in findings.with_leaders.items()
+        name: {column: [row[at] for row in rows] for at, column in enumerate(columns) if column.endswith("_after")}
+        for name, _, columns, rows in tables
     }
 
 
@@ -76,7 +67,8 @@ def _written_plan(folder: Path, findings: Findings) -> dict[str, Any] | None:
     design = plan.case.design
     if design:
         write_json(folder / PLAN_DESIGN, design_document(design, findings.sweep.rules))
-    return plan.summary | {"answer": plan_sentences(plan), "design": PLAN_DESIGN if design else None}
+    words = {"remarks": list(plan_remarks(findings.sweep, plan)), "answer": plan_sentences(findings.sweep, plan)}
+    return plan.summary | words | {"design": PLAN_DESIGN if design else None}
 
 
 def _scope(sweep: Sweep) -> dict[str, Any]:

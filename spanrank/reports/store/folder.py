@@ -1,4 +1,7 @@
-"""A results folder: one run at a time, and new files that replace the old ones all together. Edited files are kept."""
+"""A results folder: for one study, one run at a time, and new files that replace the old ones all together.
+
+Edited files are kept, and another study with the same file name does not take the folder over.
+"""
 
 import contextlib
 import hashlib
@@ -8,13 +11,12 @@ import os
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 import filelock
 
 from spanrank.errors import InputError, RunError
-from spanrank.reports.store.ownership import record_owner
 from spanrank.terminal import warn
 from spanrank.wording import counted, some
 
@@ -22,6 +24,8 @@ from spanrank.wording import counted, some
 MANIFEST = "spanrank-files.txt"
 # The digest of each file as it was written. Release 1 kept none.
 _DIGESTS = ".digests"
+# Holds the path of the study's file, in full and from the folder: the two may be moved together, or the folder alone.
+_OWNER = ".study"
 # The files of one run, or of one copy of its folder, are written within this many seconds.
 _SAME_MOMENT = 2
 _RESERVED = ("network.json", "run.json", "evaluations.csv", "report.html", "plan.csv")
@@ -44,7 +48,7 @@ class ResultsFolder:
             self._move_in()
             self._refuse_foreign(_RESERVED)
             if self._study_file and self._study_file.is_file():
-                record_owner(self.path, self._study_file)
+                _record_owner(self.path, self._study_file)
         except BaseException as error:
             self._lock.release()
             if isinstance(error, OSError):
@@ -68,8 +72,7 @@ class ResultsFolder:
             names = {path.relative_to(self._staging).as_posix(): _digest(path) for path in written}
             self._refuse_foreign(names)
             if keep_others:
-                originals = _Originals(self.path / MANIFEST)
-                names |= {name: originals.digest(name) for name in _listed(self.path) - set(names)}
+                names = _original_digests(self.path) | names
             (self._staging / _DIGESTS).write_text(json.dumps(names, indent=0, sort_keys=True), "utf-8")
             (self._staging / MANIFEST).write_text("".join(f"{name}\n" for name in sorted(names)), "utf-8")
             for path in (*written, self._staging / _DIGESTS, self._staging / MANIFEST):
@@ -106,14 +109,13 @@ class ResultsFolder:
         try:
             if (self._ready / MANIFEST).exists():
                 names = _listed(self._ready)
-                earlier = _listed(self.path)
-                originals = _Originals(self.path / MANIFEST)
-                for name in sorted(names | earlier):
+                earlier = _original_digests(self.path)
+                for name in sorted(names.union(earlier)):
                     new = self._ready / name
                     old = self.path / name
                     if name in names and not new.exists():
                         continue
-                    if name in earlier and originals.is_edited(name):
+                    if name in earlier and old.is_file() and _digest(old) != earlier[name]:
                         kept.append(f"{name} as {_set_aside(old).name}")
                     if name in names:
                         old.parent.mkdir(parents=True, exist_ok=True)
@@ -174,28 +176,20 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-class _Originals:
-    """What is known of the files that `manifest` lists, as they were written."""
+def _original_digests(folder: Path) -> dict[str, str]:
+    """By listed file, the digest that it had when it was written; empty if that is known only to have been another."""
+    try:
+        digests = dict(json.loads((folder / _DIGESTS).read_text("utf-8")))
+    except (OSError, ValueError, TypeError):
+        digests = {}
+    return {name: digests[name] if name in digests else _digest_if_untouched(folder, name) for name in _listed(folder)}
 
-    def __init__(self, manifest: Path) -> None:
-        self._manifest = manifest
-        self._folder = manifest.parent
-        try:
-            self._digests = dict(json.loads((self._folder / _DIGESTS).read_text("utf-8")))
-        except (OSError, ValueError, TypeError):
-            self._digests = {}
 
-    def digest(self, name: str) -> str:
-        """The digest that the file had when it was written; empty if it is known only to have been another."""
-        path = self._folder / name
-        if name in self._digests or not path.is_file():
-            return self._digests.get(name, "")
-        later = path.stat().st_mtime > self._manifest.stat().st_mtime + _SAME_MOMENT
-        return "" if later or (path.suffix == ".xlsx" and _saved_by_another_program(path)) else _digest(path)
-
-    def is_edited(self, name: str) -> bool:
-        """Whether the file is there, and not as it was written."""
-        return (self._folder / name).is_file() and _digest(self._folder / name) != self.digest(name)
+def _digest_if_untouched(folder: Path, name: str) -> str:
+    path = folder / name
+    if not path.is_file() or path.stat().st_mtime > (folder / MANIFEST).stat().st_mtime + _SAME_MOMENT:
+        return ""
+    return "" if path.suffix == ".xlsx" and _saved_by_another_program(path) else _digest(path)
 
 
 def _saved_by_another_program(workbook: Path) -> bool:
@@ -211,3 +205,46 @@ def _set_aside(path: Path) -> Path:
     """Give an edited file a name that no result has, and return that."""
     names = (path.with_stem(f"{path.stem}-edited{f'-{count}' * (count > 1)}") for count in itertools.count(1))
     return path.rename(next(name for name in names if not name.exists()))
+
+
+def own_folder(usual: Path, study_file: Path, nodes: Collection[str]) -> Path:
+    """The `usual` folder, unless it holds another study: then NAME-2 or the like, with a warning.
+
+    A study is its file, however that is edited. Where the folder's own file is unknown or gone, the network decides.
+    """
+    numbered = (usual.with_name(f"{usual.name}-{count}") for count in itertools.count(2))
+    taken = [usual, *itertools.takewhile(Path.exists, numbered)]
+    chosen = next((folder for folder in taken if study_file.resolve() in _owners(folder)), None)
+    if chosen is None and not _owners(usual) and _is_of_network(usual, nodes):
+        chosen = usual
+    chosen = chosen or usual.with_name(f"{usual.name}-{len(taken) + 1}")
+    if chosen != usual and usual.exists():
+        other = f"another study, {owners[-1]}" if (owners := _owners(usual)) else "a study of another network"
+        warn([f"{usual} holds the results of {other}, and stays as it is. These results go to {chosen}."])
+    return chosen
+
+
+def _owners(folder: Path) -> list[Path]:
+    """The files that the folder's record may mean, as far as they exist."""
+    try:
+        paths = [(folder / path).resolve() for path in json.loads((folder / _OWNER).read_text("utf-8"))]
+        return [path for path in paths if path.is_file()]
+    except (OSError, ValueError, TypeError):
+        return []
+
+
+def _is_of_network(folder: Path, nodes: Collection[str]) -> bool:
+    """Whether most nodes are the same. A folder without results suits any network."""
+    try:
+        earlier = set(json.loads((folder / "network.json").read_text("utf-8"))["nodes"])
+    except (OSError, ValueError, TypeError, KeyError):
+        return True
+    return 2 * len(earlier.intersection(nodes)) > len(earlier.union(nodes))
+
+
+def _record_owner(folder: Path, study_file: Path) -> None:
+    """Note in `folder` that it is for the study in `study_file`."""
+    paths = [str(study_file.resolve())]
+    with contextlib.suppress(ValueError):  # they are on different drives
+        paths.append(os.path.relpath(study_file.resolve(), folder.resolve()))
+    (folder / _OWNER).write_text(json.dumps(paths), "utf-8")

@@ -76,11 +76,13 @@ def _run_from_format_2(run: Document) -> Document:
     settings = _SETTINGS_OF_FORMAT_3 | config
     settings["costs"] = _COSTS_OF_FORMAT_3 | config["costs"]
     settings["candidates"] = _CANDIDATES_OF_FORMAT_3 | config["candidates"]
+    plan = run["plan"]
     return run | {
         "config": settings,
+        "sensitivity": None,
         "rules": rules_document(Rules()) | run["rules"],
         "objectives": {name: facts | {"model": None} for name, facts in run["objectives"].items()},
-        "plan": run["plan"] and run["plan"] | {"design": None},
+        "plan": plan and plan | {"design": None, "top_names": list(map(" – ".join, plan["top_spans"]))},
     }
 
 

@@ -1,6 +1,7 @@
 """Tables as CSV and Markdown, in which users' text stays text."""
 
 import csv
+import html
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -12,7 +13,7 @@ from spanrank.results import Cell, Table
 # A spreadsheet runs a cell that starts like this. Quotes before it count, so that escaping can be undone.
 _FORMULA = re.compile(r"'*\s*[=+\-@]|'*[\t\r]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
-_MARKDOWN = re.compile(r"[\\`*_{}\[\]()<>|~&!#$@:]")
+_MARKDOWN = re.compile(r"[\\`*_{}\[\]()|~!#$@:]")
 
 
 def csv_text(text: str) -> str:
@@ -59,9 +60,7 @@ def markdown(table: Table) -> str:
 
 
 def _markdown_text(text: str) -> str:
-    text = " ".join(text.splitlines())
-    entities = {"<": "&lt;", ">": "&gt;", "&": "&amp;"}
-    return _MARKDOWN.sub(lambda match: entities.get(match.group(), "\\" + match.group()), text)
+    return _MARKDOWN.sub(r"\\\g<0>", html.escape(" ".join(text.splitlines()), quote=False))
 
 
 def write_table(folder: Path, table: Table, with_markdown: bool = False) -> None:

@@ -1,17 +1,23 @@
 """A results folder, read back. The report, the workbook and the GIS layer are built from this alone."""
 
+import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+
+import numpy as np
 
 from spanrank.costs.horizon import Horizon
 from spanrank.errors import InputError
+from spanrank.network.changes import NEW
+from spanrank.network.model import Network
 from spanrank.reports.store.changes import StoredChanges, changes_before_format_3, read_changes
+from spanrank.reports.store.documents import StoredDesign
 from spanrank.reports.store.findings import FORMAT_VERSION, LEADERS
-from spanrank.reports.store.migration import migrated_network, migrated_run, migrated_table
+from spanrank.reports.store.migration import Document, migrated_design, migrated_network, migrated_run, migrated_table
 from spanrank.reports.store.rankings import RANKING_COLUMNS
-from spanrank.reports.store.stored_designs import DesignReader, StoredDesign
 from spanrank.reports.store.stored_files import inside, read_json, read_rows, reading
 from spanrank.schemes.pricing import Objective
 
@@ -28,10 +34,15 @@ class StoredTable:
     title: str
     columns: dict[str, list[Any]]
 
+    @classmethod
+    def of_rows(cls, name: str, title: str, rows: list[Document]) -> "StoredTable":
+        """A table that is worked out from the files. It needs a row."""
+        return cls(name, title, {column: [row[column] for row in rows] for column in rows[0]})
+
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    def row(self, place: int) -> dict[str, Any]:
+    def row(self, place: int) -> Document:
         """One row, by the names of its columns."""
         return {name: cells[place] for name, cells in self.columns.items()}
 
@@ -59,26 +70,18 @@ class StoredTable:
 class StoredRanking:
     """One objective's ranking, with the designs of its leaders."""
 
-    facts: dict[str, Any]  # the objective's entry in run.json
+    facts: Document  # the objective's entry in run.json
     table: StoredTable  # the CSV's columns, and the range of each true saving
     base: StoredDesign | None  # None if the objective puts no price on links
     designs: dict[int, StoredDesign]  # by place in the table
-
-
-class StoredEquipment(NamedTuple):
-    """What a study can buy besides single links."""
-
-    sizes: list[dict[str, Any]]
-    modes: list[dict[str, Any]]
-    system: dict[str, Any] | None
 
 
 @dataclass(frozen=True)
 class StoredResults:
     """A whole folder, in the newest format."""
 
-    run: dict[str, Any]
-    network: dict[str, Any]
+    run: Document
+    network: Document
     rankings: dict[str, StoredRanking]
     comparisons: list[StoredTable]
     extras: dict[str, StoredTable]
@@ -95,36 +98,22 @@ class StoredResults:
         return set(next(iter(self.rankings.values())).table.columns["kind"])
 
     @property
-    def horizon(self) -> dict[str, Any]:
+    def horizon(self) -> Document:
         """The years and their rates: one year with none, if the study has no horizon."""
-        given = self._model.get("horizon") or self.run["config"]["horizon"] or {}
+        given = self.model["horizon"] or self.run["config"]["horizon"] or {}
         return Horizon()._asdict() | {key: value for key, value in given.items() if value is not None}
 
     @property
-    def equipment(self) -> StoredEquipment:
-        """As the ranking by cost priced it."""
-        return StoredEquipment(self._model.get("sizes", []), self._model.get("modes", []), self._model.get("system"))
+    def model(self) -> Document:
+        """The `horizon` and the equipment (`sizes`, `modes` and `system`), as the ranking by cost priced them."""
+        models = (ranking.facts["model"] for ranking in self.rankings.values())
+        return next(filter(None, models), {"horizon": None, "sizes": [], "modes": [], "system": None})
 
     @property
-    def _model(self) -> dict[str, Any]:
-        return next((each.facts["model"] for each in self.rankings.values() if each.facts["model"]), {})
-
-    @property
-    def plan_steps(self) -> list[dict[str, Any]]:
+    def plan_steps(self) -> list[Document]:
         """The rows of plan.csv; none without a plan."""
         plan = self.extras.get("plan")
         return list(map(plan.row, range(len(plan)))) if plan else []
-
-    @property
-    def top_of_the_ranking(self) -> list[str]:
-        """The names of the candidates that the plan is compared with."""
-        plan = self.run["plan"]
-        return list(plan.get("top_names") or map(" – ".join, plan["top_spans"]))
-
-    @property
-    def candidate_count(self) -> int:
-        """How many candidates each ranking has."""
-        return len(next(iter(self.rankings.values())).table)
 
     @property
     def bridges(self) -> list[bool]:
@@ -163,7 +152,7 @@ def read_results(folder: Path) -> StoredResults:
         tables = {name: _read_table(inside(folder, name), title, run, network) for name, title in run["tables"].items()}
         plan_design = None
         if path := run["plan"] and run["plan"]["design"]:
-            plan_design = _reader(run["plan"]["objective"], run, network).read(inside(folder, path), None)
+            plan_design = _read_design(inside(folder, path), run["plan"]["objective"], None, run, network)
         methods = list(run["config"]["methods"])
     comparisons = [table for name, table in tables.items() if name.startswith("tables/")]
     extras = {table.name: table for name, table in tables.items() if not name.startswith("tables/")}
@@ -177,7 +166,7 @@ def read_results(folder: Path) -> StoredResults:
     return StoredResults(run, network, rankings, comparisons, extras, ranks, changes, with_leaders, plan_design)
 
 
-def _with_leaders(folder: Path, rankings: dict[str, StoredRanking], extras: dict[str, StoredTable]) -> dict[str, Any]:
+def _with_leaders(folder: Path, rankings: dict[str, StoredRanking], extras: dict[str, StoredTable]) -> Document:
     if (folder / LEADERS).is_file():
         with reading(folder / LEADERS):
             return dict(read_json(folder / LEADERS))
@@ -191,13 +180,13 @@ def _with_leaders(folder: Path, rankings: dict[str, StoredRanking], extras: dict
     return {best.table.columns["name"][0]: after} if best and after else {}
 
 
-def _read_run(folder: Path) -> dict[str, Any]:
+def _read_run(folder: Path) -> Document:
     path = folder / "run.json"
     if not path.is_file():
         fault = "has no run.json" if folder.is_dir() else "is not a folder" if folder.exists() else "does not exist"
         raise InputError(f"{folder} {fault}. Give the folder that 'spanrank run' or 'spanrank plan' wrote.")
     with reading(path):
-        run: dict[str, Any] = read_json(path)
+        run: Document = read_json(path)
         if run["format_version"] > FORMAT_VERSION:
             raise InputError(
                 f"{path} has format {run['format_version']}, and this spanrank reads only up to format "
@@ -206,25 +195,20 @@ def _read_run(folder: Path) -> dict[str, Any]:
         return migrated_run(run)
 
 
-def _read_table(path: Path, title: str, run: dict[str, Any], network: dict[str, Any]) -> StoredTable:
+def _read_table(path: Path, title: str, run: Document, network: Document) -> StoredTable:
     with reading(path):
         header, *rows = read_rows(path, [*network["nodes"], *network["new_nodes"]])
         columns = {name: [row[at] for row in rows] for at, name in enumerate(header)}
         return StoredTable(path.stem, title, migrated_table(path.stem, columns, run["format_version"]))
 
 
-def _reader(objective: str, run: dict[str, Any], network: dict[str, Any]) -> DesignReader:
-    facts = run["objectives"][objective]
-    return DesignReader(network, Objective(**facts["prices"]), facts["model"] is not None, run["format_version"])
-
-
-def _read_ranking(folder: Path, name: str, run: dict[str, Any], network: dict[str, Any]) -> StoredRanking:
+def _read_ranking(folder: Path, name: str, run: Document, network: Document) -> StoredRanking:
     path = inside(folder, f"ranking_{name}.csv")
     table = _read_table(path, f"Ranking by {name}", run, network)
     facts = run["objectives"][name]
-    reader = _reader(name, run, network)
-    designed = facts["base"]["spare"] is not None
-    base = reader.read(inside(folder, f"designs/{name}/base.json"), facts["base"]) if designed else None
+    base = None
+    if facts["base"]["spare"] is not None:
+        base = _read_design(inside(folder, f"designs/{name}/base.json"), name, facts["base"], run, network)
     least = facts["base"]["lower_bound"]
     most = facts["base"]["total"]
     decimals = facts["decimals"] or None
@@ -232,18 +216,62 @@ def _read_ranking(folder: Path, name: str, run: dict[str, Any], network: dict[st
         columns = {column: table.columns[column] for column in RANKING_COLUMNS}
         if not len(table) or any(None in columns[column] for column in ("a", "b", "length", "status")):
             raise ValueError("candidates are missing")
-        saved = [place for place, design in enumerate(columns["design"]) if design and designed][:MOST_DESIGNS]
-        designs = {place: reader.read(inside(folder, columns["design"][place]), table.row(place)) for place in saved}
-    ranges = {
-        "saving_at_least": [None if total is None else round(least - total, decimals) for total in columns["total"]],
-        "saving_at_most": [
-            None if bound is None else round(most - bound, decimals) for bound in columns["lower_bound"]
-        ],
-    }
+        saved = [place for place, design in enumerate(columns["design"]) if design and base][:MOST_DESIGNS]
+        designs = {
+            at: _read_design(inside(folder, columns["design"][at]), name, table.row(at), run, network) for at in saved
+        }
+    at_least = [None if total is None else round(least - total, decimals) for total in columns["total"]]
+    at_most = [None if bound is None else round(most - bound, decimals) for bound in columns["lower_bound"]]
     listed = list(table.columns.items())
     after = list(table.columns).index("saving_pct") + 1
-    with_ranges = dict([*listed[:after], *ranges.items(), *listed[after:]])
+    with_ranges = dict([*listed[:after], ("saving_at_least", at_least), ("saving_at_most", at_most), *listed[after:]])
     return StoredRanking(facts, replace(table, columns=with_ranges), base, designs)
+
+
+def _read_design(path: Path, name: str, row: Document | None, run: Document, network: Document) -> StoredDesign:
+    """A design by the objective `name`, checked against its `row` of the ranking or the base's figures, if any."""
+    facts = run["objectives"][name]
+    objective = Objective(**facts["prices"])
+    with reading(path):
+        design = StoredDesign.of(migrated_design(read_json(path), run["format_version"], len(network["spans"])))
+        pricing = objective.pricing(_priced_part(design.spans))
+        working = np.array(design.column("working"), np.int64)
+        total = pricing.total(working + np.array(design.column("spare"), np.int64))
+        # Under a cost model, the row's total covers more than this one design.
+        is_priced = facts["model"] is None
+        if not _spans_agree(design, row, network["spans"]) or (
+            row and is_priced and not _adds_up(row, objective, total)
+        ):
+            raise ValueError("it does not agree with the ranking, so one of the two was changed")
+    working_total = pricing.total(working)
+    return design._replace(working_total=working_total, spare_total=total - working_total) if is_priced else design
+
+
+def _spans_agree(design: StoredDesign, row: Document | None, todays: list[Document]) -> bool:
+    ends = itemgetter("a", "b")
+    whole = (span for span in design.spans if span["origin"] != NEW and "stretch" not in span)
+    if any(ends(span) != ends(todays[span["origin"]]) for span in whole):
+        return False
+    if row and any(sum(design.column(kind)) != row[kind] for kind in ("working", "spare")):
+        return False
+    if row and row.get("kind") == "new":
+        return ends(design.spans[-1]) == ends(row) and len(design.spans) == len(todays) + 1
+    return True
+
+
+def _adds_up(row: Document, objective: Objective, links_total: float) -> bool:
+    """Whether the row's total is that of its links and its other costs."""
+    others = [(row.get("build_cost") or 0), (row.get("outage_cost") or 0)]
+    others += [objective.unserved * row.get("unserved", 0), objective.breach * row.get("breaches", 0)]
+    # The total and the two costs are each rounded to two decimals or more.
+    return math.isclose(links_total, row["total"] - sum(others), abs_tol=0.016 + 1e-11 * row["total"])
+
+
+def _priced_part(spans: list[Document]) -> Network:
+    """A network with only what prices depend on."""
+    lengths = np.array([span["length"] for span in spans], float)
+    installed = np.array([span.get("installed", 0) for span in spans], np.int64)
+    return Network((), np.empty((0, 2)), False, np.zeros((len(spans), 2), np.int64), lengths, installed=installed)
 
 
 def _method_ranks(

@@ -41,15 +41,15 @@ SPLITS = {
 
 def extent(results: StoredResults) -> str:
     """The size of the study, in one line."""
-    counts = {noun: len(results.network[f"{noun}s"]) for noun in ("node", "span", "demand")}
-    return ", ".join(counted(count, noun) for noun, count in (counts | {"candidate": results.candidate_count}).items())
+    counts = [counted(len(results.network[f"{noun}s"]), noun) for noun in ("node", "span", "demand")]
+    return ", ".join([*counts, counted(results.run["candidates"], "candidate")])
 
 
 def terms(results: StoredResults) -> str:
     """The words that a reader needs before the answer."""
     network = results.network
     carries = f", which carries {_in_full(network['demand_unit'])} of demand" if network["demands"] else ""
-    if results.equipment.modes:
+    if results.model["modes"]:
         carries = ": here, one wavelength"
     return (
         f"A span is a cable route between two nodes. A link is one unit of capacity on a span{carries}. Working links "
@@ -153,24 +153,23 @@ def _equipment(results: StoredResults) -> Entries:
     def reach(item: dict[str, Any]) -> str:
         return f", up to {_length(item['reach'], results.network)}" if item["reach"] else ""
 
-    equipment = results.equipment
-    if equipment.sizes:
+    if results.model["sizes"]:
         sizes = "; ".join(
             f"{size['name']} ({counted(size['links'], 'link')}{reach(size)}) at {_by_length(size, 'price')}"
-            for size in equipment.sizes
+            for size in results.model["sizes"]
         )
         yield "Sizes", f"Each span buys the least costly mix of: {sizes}."
-    if equipment.modes:
+    if results.model["modes"]:
         modes = "; ".join(
             f"{mode['name']} (carries {_in_full(mode['capacity'])}{reach(mode)}) at {_in_full(mode['price'])}"
-            for mode in equipment.modes
+            for mode in results.model["modes"]
         )
         yield (
             "Transponders",
             "Light passes through nodes. Each route takes its least costly mode, and is regenerated at nodes where "
             f"it exceeds the reach. The modes, with the price of a pair: {modes}.",
         )
-    if system := equipment.system:
+    if system := results.model["system"]:
         yield (
             "Line systems",
             f"A span needs a lit fibre pair for every {system['links']:,} links, or part of that. One costs "
@@ -203,7 +202,7 @@ def _capacity(results: StoredResults) -> Entries:
     yield "Failures", f"The network survives {covered}, one failure at a time.{left_out}"
     yield "Routing", _routing(results.run["config"]["routing"]["metric"], rules, network)
     normal, failure = (percent(rules[f"{when}_utilisation"]) for when in ("normal", "failure"))
-    if results.equipment.modes:
+    if results.model["modes"]:
         yield "Links", "A link is one channel: a wavelength on one span, in whichever mode its route takes."
     elif network["demands"]:
         fill = f"be filled to {normal}" + f" in normal running and to {failure} in a failure" * (normal != failure)

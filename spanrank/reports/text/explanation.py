@@ -10,7 +10,7 @@ from spanrank.network.changes import NEW
 from spanrank.network.model import Ints
 from spanrank.reports.text import remarks
 from spanrank.reports.text.amounts import amount, figure, with_unit, year
-from spanrank.reports.text.summary import after_building, has_build_cost, mean_latency, payback, unserved_left
+from spanrank.reports.text.summary import after_building, mean_latency, payback, unserved_left
 from spanrank.reports.text.what_if import sensitivity_sentences
 from spanrank.results import BASE, Findings, Ranking, Rerouted, SavedDesign, Sweep
 from spanrank.schemes.pricing import within_gap
@@ -70,8 +70,8 @@ def _verdict(sweep: Sweep, ranking: Ranking, at: int) -> str:
         f"the {'present value' if ranking.timing else 'total'} goes from {amount(total[BASE], ranking)} to "
         f"{amount(total[at], ranking)}: it {'saves' if saving >= 0 else 'adds'} {with_unit(abs(saving), ranking)}."
     ]
-    if has_build_cost(sweep, ranking, at):
-        sentences.append(f"That is {after_building(ranking, at)}.")
+    if building := after_building(sweep, ranking, at):
+        sentences.append(f"That is {building}.")
     if ranking.timing:
         pays_back = f", {payback(ranking, at)}" if saving > 0 else ""
         sentences.append(f"It is best done in {year(ranking.build_year(at), ranking)}{pays_back}.")

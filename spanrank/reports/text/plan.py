@@ -1,19 +1,20 @@
 """A plan in a planner's words: what it does, and how sure that is."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from spanrank.reports.text.amounts import figure
-from spanrank.results import BuildPlan
+from spanrank.results import BuildPlan, Sweep
 from spanrank.terminal import aligned
-from spanrank.wording import counted, joined, some
+from spanrank.wording import counted, joined, some, told_apart
 
 _ENDINGS = {"spans": "", "budget": " Nothing further fits the budget.", "nothing pays": " Nothing further{} pays."}
 
 
-def plan_sentences(plan: BuildPlan) -> str:
+def plan_sentences(sweep: Sweep, plan: BuildPlan) -> str:
     """What a plan does, what the top of the ranking would do instead, and what is proven."""
     facts = plan.summary
-    steps = _steps(plan)
+    steps = plan.steps.records()
     if not steps:
         pays = f"no candidate{_within_budget(facts)} is sure to pay"
         reason = "no candidate fits the budget" if facts["ended"] == "budget" else pays
@@ -30,26 +31,37 @@ def plan_sentences(plan: BuildPlan) -> str:
         f"{figure(facts['base_total'])} to {figure(facts['total'])}.{ending}",
         _instead(facts, [step["name"] for step in steps]),
         _assurance(facts, len(steps)),
-        *facts["remarks"],
+        *plan_remarks(sweep, plan),
     ]
     return " ".join(filter(None, sentences))
+
+
+def plan_remarks(sweep: Sweep, plan: BuildPlan) -> Iterator[str]:
+    """What the finished plan makes worse that its total may not show."""
+    if plan.outage:
+        yield "It raises outage from {} to {} demand-hours a year.".format(*told_apart(*plan.outage))
+    if plan.broken_limits:
+        yield f"It breaks limits on latency that hold today: {some(plan.broken_limits)}."
+    if crossings := [
+        f"{km:,.0f} km on {' – '.join(sweep.names(at))}" for at in plan.case.positions if (km := sweep.at_sea(at))
+    ]:
+        yield f"It crosses water: {some(crossings)}."
+    years = sweep.rankings[plan.summary["objective"]].objective.horizon.years
+    if years > 1 and years - 1 in plan.case.years:
+        yield "A change falls in the last year, so a longer horizon may give another plan."
 
 
 def plan_table(plan: BuildPlan) -> str:
     """The steps, for the terminal."""
     amounts = ["total", "saving", "build_cost", "step_saving"]
     rows = [["step", "year", "change", "length", *amounts, "status"]]
-    for step in _steps(plan):
+    for step in plan.steps.records():
         name = step["name"] + (f" at metric {step['metric']:g}" if step.get("metric") else "")
         shown = ["" if step[key] is None else figure(step[key]) for key in amounts]
         rows.append([str(step["step"]), str(step["year"]), name, f"{step['length']:.1f}", *shown, step["status"]])
     if plan.summary["has_horizon"]:
         return aligned(rows, (2, 8))
     return aligned([[row[0], *row[2:]] for row in rows], (1, 7))
-
-
-def _steps(plan: BuildPlan) -> list[dict[str, Any]]:
-    return [dict(zip(plan.steps.columns, row, strict=True)) for row in plan.steps.rows]
 
 
 def _within_budget(facts: dict[str, Any]) -> str:

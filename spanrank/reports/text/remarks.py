@@ -5,12 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spanrank.network.failures import Failure
 from spanrank.network.geometry import straight_lines
 from spanrank.network.model import SHORTEST_LENGTH
-from spanrank.network.sea import NOTABLE_KM
+from spanrank.reports.store.documents import StoredDesign, design_document
 from spanrank.reports.text.amounts import capitalised, figure, length, title, with_unit
-from spanrank.results import BASE, Budget, Findings, Ranking, SavedDesign, Sweep
+from spanrank.results import BASE, Budget, Findings, Ranking, Sweep
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import METRIC_CHANGES, Rules
 from spanrank.wording import counted, joined, some, told_apart
@@ -34,11 +33,10 @@ def scope(rules: Rules) -> str:
 
 def water_crossed(sweep: Sweep, position: int) -> str:
     """A sentence if the candidate crosses a notable stretch of sea or lake; else nothing."""
-    candidates = sweep.candidates
-    if candidates.sea_lengths is None or not candidates.sea_lengths[position] >= NOTABLE_KM:
+    if not (km := sweep.at_sea(position)):
         return ""
     return (
-        f"It crosses water for {candidates.sea_lengths[position]:,.0f} of its {candidates.lengths[position]:,.0f} km, "
+        f"It crosses water for {km:,.0f} of its {sweep.candidates.lengths[position]:,.0f} km, "
         "over the sea or a large lake: candidates.max_sea limits that, and costs.build_per_sea_length prices it."
     )
 
@@ -75,7 +73,7 @@ def remarks(findings: Findings) -> Iterator[str]:
     sweep = findings.sweep
     for ranking in sweep.rankings.values():
         yield from _best_of_each_kind(sweep, ranking)
-        yield from _over_budget(sweep, ranking, findings.budget)
+        yield from _over_budget(sweep, ranking, findings.budget) if findings.budget else ()
         yield from _in_last_year(sweep, ranking)
     yield from drawback_sentences(findings)
     yield from _unprotected_share(sweep)
@@ -115,15 +113,14 @@ def _best_of_each_kind(sweep: Sweep, ranking: Ranking) -> Iterator[str]:
     yield f"The best of each kind, by {ranking.objective.name}. {' '.join(entries)}"
 
 
-def _over_budget(sweep: Sweep, ranking: Ranking, budget: Budget | None) -> Iterator[str]:
-    paying = [at for at in ranking.order.tolist() if ranking.rank[at] and ranking.saving(at) > 0] if budget else []
-    if not budget or not paying or budget.build_costs[paying[0]] <= budget.limit:
+def _over_budget(sweep: Sweep, ranking: Ranking, budget: Budget) -> Iterator[str]:
+    paying = [at for at in ranking.order.tolist() if ranking.rank[at] and ranking.saving(at) > 0]
+    if not paying or budget.build_costs[paying[0]] <= budget.limit:
         return
     fitting = next((at for at in paying if budget.build_costs[at] <= budget.limit), None)
     if fitting is None:
-        instead = (
-            f"No candidate{' found' * (not ranking.exact or 'bounded' in ranking.status)} that fits it saves anything."
-        )
+        found = " found" * (not ranking.exact or "bounded" in ranking.status)
+        instead = f"No candidate{found} that fits it saves anything."
     else:
         found = " found" * (ranking.status[fitting] != "proven")
         saving = with_unit(ranking.saving(fitting), ranking)
@@ -154,27 +151,24 @@ def drawback_sentences(findings: Findings) -> Iterator[str]:
     """The latency limits that a leader breaks, and the outage that it adds. The winners get the details."""
     sweep = findings.sweep
     foremost = {ranking.first for ranking in sweep.rankings.values()}
-    others: dict[str, list[str]] = {"raise outage": [], "break a latency limit that holds today": []}
-    for position, limits, outage in findings.drawbacks:
+    for position, limits, outage in (each for each in findings.drawbacks if each.position in foremost):
         name = sweep.name(position)
-        if position not in foremost:
-            for names, applies in zip(others.values(), (outage, limits), strict=True):
-                names += [name] * bool(applies)
-            continue
         if limits:
             broken = counted(len(limits), "latency limit")
             yield f"With {name}, the network breaks {broken} that it meets today: {some(limits)}."
         if outage:
             yield "With {}, outage rises from {} to {} demand-hours a year.".format(name, *told_apart(*outage))
-    for effect, names in others.items():
-        if names:
-            yield f"Among the leaders, {joined(names)} would {effect}."
+    others = [each for each in findings.drawbacks if each.position not in foremost]
+    if names := [sweep.name(each.position) for each in others if each.outage]:
+        yield f"Among the leaders, {joined(names)} would raise outage."
+    if names := [sweep.name(each.position) for each in others if each.broken_limits]:
+        yield f"Among the leaders, {joined(names)} would break a latency limit that holds today."
 
 
 def _unprotected_share(sweep: Sweep) -> Iterator[str]:
     protected = sweep.network.protected_amounts
     whole = sweep.network.demand_amounts.sum()
-    if protected is not None and protected.sum() < whole and any(each.designs for each in sweep.rankings.values()):
+    if protected is not None and protected.sum() < whole and sweep.designed_ranking:
         yield f"By the setting 'protect', {100 * protected.sum() / whole:.4g}% of the demand must survive a failure."
 
 
@@ -204,37 +198,26 @@ def _untried_metrics(findings: Findings) -> Iterator[str]:
 
 def longest_restoration(sweep: Sweep, position: int | None = None) -> Iterator[str]:
     """Where the scheme chooses its restoration routes. By default for the winner, or for today if nothing pays."""
-    ranking = next((ranking for ranking in sweep.rankings.values() if ranking.designs), None)
-    if ranking is None:
+    if (ranking := sweep.designed_ranking) is None:
         return
     if position is None:
         position = ranking.first if ranking.saving(ranking.first) > 0 else BASE
-    if position not in ranking.designs or not (longest := _longest_route(ranking.designs[position])):
+    design = ranking.designs.get(position)
+    if not design or not (design.replay.span_facts or any(each.routes for each in design.replay.aftermaths)):
         return
-    subject = "today's network" if position == BASE else sweep.name(position)
-    today = None if position == BASE else _longest_route(ranking.designs[BASE])
-    yield (
-        f"In the design by {ranking.objective.name} for {subject}, the longest restoration route has a length of "
-        f"{length(longest[0], sweep)}, in the {longest[1]}{f'; today {length(today[0], sweep)}' if today else ''}. "
-        "No design limits that length: check it against your equipment's reach."
+    longest, today = (
+        StoredDesign.of(design_document(ranking.designs[at], sweep.rules)).longest_restoration()
+        for at in (position, BASE)
     )
-
-
-def _longest_route(saved: SavedDesign) -> tuple[float, str] | None:
-    """Its length, and the failure that uses it."""
-    network = saved.network
-    replay = saved.replay
-    routes = [(route.spans, each.failure) for each in replay.aftermaths for route in each.routes if route.links > 0]
-    # A design against single cuts keeps each span's routes with that span.
-    routes += [
-        (route["spans"], Failure("spans", (span,), span))
-        for span, facts in enumerate(replay.span_facts)
-        for route in facts.get("restoration", ())
-    ]
-    lengths = network.lengths.tolist()
-    measured = [(sum(map(lengths.__getitem__, spans)), why) for spans, why in routes if not why.is_proposed(network)]
-    longest = max(measured, key=lambda entry: entry[0], default=None)
-    return longest and (longest[0], longest[1].name(network))
+    if longest:
+        route_length, _, failure = longest
+        subject = "today's network" if position == BASE else sweep.name(position)
+        compared = f"; today {length(today[0], sweep)}" if today and position != BASE else ""
+        yield (
+            f"In the design by {ranking.objective.name} for {subject}, the longest restoration route has a length of "
+            f"{length(route_length, sweep)}, in the {failure['name']}{compared}. No design limits that length: check "
+            "it against your equipment's reach."
+        )
 
 
 def equipment_caveat(sweep: Sweep) -> Iterator[str]:

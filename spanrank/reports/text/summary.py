@@ -76,8 +76,8 @@ def _best_change(sweep: Sweep, ranking: Ranking, best: int) -> list[str]:
         f"It saves {with_unit(ranking.saving(best), ranking)}, {_share(ranking, best)} of the total of "
         f"{amount(ranking.total[BASE], ranking)}"
     )
-    if has_build_cost(sweep, ranking, best):
-        saves += f", {after_building(ranking, best)}"
+    if building := after_building(sweep, ranking, best):
+        saves += f", {building}"
     return [f"By {ranking.objective.name}, the best {choice}{_ties(ranking)}.", f"{saves}."]
 
 
@@ -87,8 +87,8 @@ def _decision(sweep: Sweep, ranking: Ranking, best: int) -> list[str]:
     when = year(ranking.build_year(best), ranking)
     years = counted(ranking.objective.horizon.years, "year")
     share = f"That is {_share(ranking, best)} of the total of {in_millions(ranking.total[BASE], ranking)} over {years}"
-    if has_build_cost(sweep, ranking, best):
-        share += f", {after_building(ranking, best)}"
+    if building := after_building(sweep, ranking, best):
+        share += f", {building}"
     return [
         f"{capitalised(action(sweep, best))} in {when}{found}{_ties(ranking)}.",
         f"It saves {in_millions(ranking.saving(best), ranking)} in present value, {payback(ranking, best)}.",
@@ -106,13 +106,10 @@ def _share(ranking: Ranking, position: int) -> str:
     return f"{percent:.2f}%" if percent >= 0.005 else "under 0.01%"
 
 
-def has_build_cost(sweep: Sweep, ranking: Ranking, position: int) -> bool:
-    """Whether the ranking is in money, and the candidate builds something."""
-    return ranking.objective.in_money and bool(as_change(sweep.candidates[position]).added)
-
-
-def after_building(ranking: Ranking, position: int) -> str:
-    """What a candidate costs to build, and the cost at which it would just pay."""
+def after_building(sweep: Sweep, ranking: Ranking, position: int) -> str:
+    """What a candidate costs to build, and the cost at which it would just pay. Nothing if it has no such cost."""
+    if not ranking.objective.in_money or not as_change(sweep.candidates[position]).added:
+        return ""
     cost = ranking.build_cost[position]
     highest = ranking.break_even(position)
     building = f"after {amount(cost, ranking)} to build it"
@@ -230,9 +227,10 @@ def closing_summary(findings: Findings) -> str:
     parts += remarks(findings)
     if findings.sensitivity:
         parts.append(sensitivity_sentences(sweep, findings.sensitivity))
-    parts += [robustness_sentence(findings, table) for table in findings.extras if table.name == "robustness"]
+    if findings.scenarios:
+        parts.append(robustness_sentence(findings))
     if plan := findings.plan:
-        parts += [plan_sentences(plan), plan_table(plan) if plan.steps.rows else ""]
+        parts += [plan_sentences(sweep, plan), plan_table(plan) if plan.steps.rows else ""]
     return "\n\n".join(filter(None, parts))
 
 

@@ -1,12 +1,13 @@
 """Whether the answer holds under other assumptions: across the scenarios, and at other rates."""
 
 from spanrank.reports.text.amounts import UNITS, capitalised, figure, percent
-from spanrank.results import BASE, Findings, Sensitivity, Sweep, Table, Trial
+from spanrank.results import BASE, Findings, Sensitivity, Sweep, Trial
 from spanrank.wording import joined
 
 
-def robustness_sentence(findings: Findings, table: Table) -> str:
+def robustness_sentence(findings: Findings) -> str:
     """Which option fares best across the scenarios, by the first objective. Building nothing is one of them."""
+    table = next(table for table in findings.extras if table.name == "robustness")
     row = dict(zip(table.columns, table.rows[0], strict=True))
     objective = str(row["objective"])
     name = row["name"]

@@ -1,10 +1,8 @@
 """A plan of several changes, each with its year: found by local search, and then proven where that is possible."""
 
 import math
-from collections.abc import Iterator
 
 from spanrank.network.candidates import Candidates
-from spanrank.network.sea import NOTABLE_KM
 from spanrank.results import BuildPlan, Case, Cell, Ranking, Table
 from spanrank.schemes.interface import Scheme
 from spanrank.sweep.analyses.drawbacks import raised_outage
@@ -13,7 +11,6 @@ from spanrank.sweep.analyses.ranking import SweepRules
 from spanrank.sweep.execution.runner import Runner
 from spanrank.sweep.plans.local_search import Plan, Planner, PlanRules
 from spanrank.sweep.plans.proof import MOST_SETS, PlanProof, largest_to_try, set_count
-from spanrank.wording import some, told_apart
 
 COLUMNS = ["step", "a", "b", "length", "total", "saving", "build_cost", "step_saving", "status", "year", "kind", "name"]
 
@@ -40,7 +37,7 @@ def build_plan(
         ended = "budget"
     else:
         ended = "nothing pays"
-    names = [candidates.name(position, scheme.network) for position, _ in leaders]
+    sets = set_count(len(candidates), largest)
     summary = {
         "objective": single.objective.name,
         "spans": rules.spans,
@@ -54,40 +51,23 @@ def build_plan(
         "stopped": proof.stopped,
         "exact": single.exact,
         "has_horizon": single.objective.has_horizon,
-        "can_try_all": set_count(len(candidates), largest) <= MOST_SETS or largest < 3,
-        "remarks": list(_side_effects(planner, plan)),
-        "sets": set_count(len(candidates), largest),
+        "can_try_all": sets <= MOST_SETS or largest < 3,
+        "sets": sets,
         "sets_tried": set_count(len(candidates), tried),
         "pairs_tried": math.comb(len(candidates), 2) * (tried > 1),
         "base_total": _shown(planner, []),
         "total": _shown(planner, plan),
         "build_cost": round(math.fsum(rules.build_costs[position] for position, _ in plan), 2),
         "top_spans": [list(candidates.end_names(position, scheme.network)) for position, _ in leaders],
-        "top_names": names,
+        "top_names": [candidates.name(position, scheme.network) for position, _ in leaders],
         "top_total": _shown(planner, leaders),
         "top_passes_over": [position for position, _ in leaders] != single.order[: len(leaders)].tolist(),
     }
     case = Case("plan", tuple(each.position for each in plan), tuple(each.year for each in plan), planner.design(plan))
-    return BuildPlan(_table(planner, candidates, plan, proven), summary, case)
-
-
-def _side_effects(planner: Planner, plan: Plan) -> Iterator[str]:
-    """What the finished plan makes worse that its total may not show."""
-    scheme = planner.scheme
-    rules = planner.sweep_rules
-    horizon = planner.objective.horizon
-    change = planner.schedule(plan).done_by(horizon.years, scheme.network)
-    if outage := raised_outage(scheme, change, rules):
-        yield "It raises outage from {} to {} demand-hours a year.".format(*told_apart(*outage))
-    if plan and (broken := newly_broken(scheme, change, rules.latency)):
-        yield f"It breaks limits on latency that hold today: {some(broken)}."
-    candidates = planner.candidates
-    if candidates.sea_lengths is not None:
-        crossings = [(at, km) for at, _ in plan if (km := candidates.sea_lengths[at]) >= NOTABLE_KM]
-        if listed := [f"{km:,.0f} km on {candidates.name(at, scheme.network)}" for at, km in crossings]:
-            yield f"It crosses water: {some(listed)}."
-    if horizon.years > 1 and any(year == horizon.years - 1 for _, year in plan):
-        yield "A change falls in the last year, so a longer horizon may give another plan."
+    change = planner.schedule(plan).done_by(single.objective.horizon.years, scheme.network)
+    broken = newly_broken(scheme, change, sweep_rules.latency) if plan else []
+    steps = _table(planner, candidates, plan, proven)
+    return BuildPlan(steps, summary, case, broken, raised_outage(scheme, change, sweep_rules))
 
 
 def _nothing_else_fits(planner: Planner, plan: Plan) -> bool:
