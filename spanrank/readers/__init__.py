@@ -15,13 +15,17 @@ from spanrank.network.candidates import Candidates, Project
 from spanrank.network.equipment import LatencyLimits, Mode, Size
 from spanrank.network.model import Network
 from spanrank.readers import gis
-from spanrank.readers.assembly.building import build_network
+from spanrank.readers.assembly.building import build_network, with_links
 from spanrank.readers.assembly.candidates import candidates_from, planned_candidates, projects_from
-from spanrank.readers.assembly.capacity import with_links
 from spanrank.readers.assembly.components import settle_components, stranded_demands
-from spanrank.readers.assembly.demand_models import demand_model, with_model
-from spanrank.readers.assembly.demands import with_demands, with_protected_share
-from spanrank.readers.assembly.equipment import latency_limits_from, modes_from, sizes_from
+from spanrank.readers.assembly.demands import (
+    demand_model,
+    latency_limits_from,
+    with_demands,
+    with_model,
+    with_protected_share,
+)
+from spanrank.readers.assembly.equipment import equipment_records, modes_from, sizes_from
 from spanrank.readers.assembly.geometry import settle_lengths
 from spanrank.readers.assembly.risk_groups import check_risks, with_risks
 from spanrank.readers.formats.yaml_file import read_yaml, refuse_other_tools
@@ -38,7 +42,8 @@ from spanrank.readers.sources import (
     load_memberships,
 )
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.records import equipment_records, latency_records, project_records
+from spanrank.readers.tables.records.service import latency_records
+from spanrank.readers.tables.records.spans import project_records
 
 __all__ = [
     "InputOptions",

@@ -11,8 +11,8 @@ from spanrank.errors import InputError
 from spanrank.network.model import Network
 from spanrank.readers import InputOptions, ReadSettings, Wanted, gis, read_network
 from spanrank.readers.assembly.components import component_labels
-from spanrank.readers.formats.tools.ofds.files import is_collection, is_side_table
-from spanrank.readers.formats.topohub_data import PREFIX
+from spanrank.readers.formats.graphs import PREFIX
+from spanrank.readers.formats.tools.ofds_files import is_collection, is_side_table
 from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind

@@ -63,18 +63,6 @@ class ProjectRow(NamedTuple):
     span: Span
 
 
-class Equipment(NamedTuple):
-    """A size of link, or a transponder mode."""
-
-    place: str
-    name: str
-    capacity: Decimal
-    gbps: Decimal | None  # in a capacity of 1, where the table says
-    price: Decimal
-    price_per_length: Decimal
-    reach: Decimal | None
-
-
 class LatencyLimit(NamedTuple):
     """The most latency between two nodes."""
 

@@ -10,7 +10,7 @@ from typing import Any
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.options import InputOptions, Wanted
-from spanrank.readers.tables.grid import Grid
+from spanrank.readers.tables.cells import Grid
 
 MOST_PROBLEMS = 30
 NOTABLE_SHARE = 0.02

@@ -14,15 +14,16 @@ from spanrank.readers import gis
 from spanrank.readers.draft import Demand, Draft, LatencyLimit, Membership, Span
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.files import open_file, read_network_file, text_format
-from spanrank.readers.formats.graphs import read_networkx
+from spanrank.readers.formats.graphs import PREFIX, read_networkx, read_topohub
 from spanrank.readers.formats.inline import inline_grid
 from spanrank.readers.formats.text import locate
-from spanrank.readers.formats.topohub_data import PREFIX, read_topohub
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import Grid
 from spanrank.readers.tables.columns import Kind
-from spanrank.readers.tables.grid import Grid
-from spanrank.readers.tables.records import candidate_records, demand_records, draft_from_grids, membership_records
+from spanrank.readers.tables.records.demands import demand_records
+from spanrank.readers.tables.records.risks import membership_records
+from spanrank.readers.tables.records.spans import candidate_records, draft_from_grids
 from spanrank.readers.tables.sheets import named_sheet, required_sheet, unstacked
 from spanrank.wording import shown
 

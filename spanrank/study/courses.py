@@ -15,7 +15,7 @@ from spanrank.study.config import Config
 from spanrank.wording import counted
 
 if TYPE_CHECKING:
-    from spanrank.readers.courses import Terrain
+    from spanrank.readers.courses.terrain import Terrain
 
 
 class CourseRules:
@@ -46,7 +46,7 @@ class CourseRules:
         return replace(laid, build_costs=np.where(np.isnan(quotes), laid.build_costs, quotes), option_of=None)
 
     def _laid_out(self, network: Network, spans: Candidates, max_length: float, settings: ReadSettings) -> Candidates:
-        from spanrank.readers.courses import BuildPrices, Terrain  # most studies need not load it
+        from spanrank.readers.courses.terrain import BuildPrices, Terrain  # most studies need not load it
 
         rules = self._config.candidates
         costs = self._config.costs

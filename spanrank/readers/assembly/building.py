@@ -1,27 +1,30 @@
-"""The one way from a Draft to a Network's nodes and spans."""
+"""The one way from a Draft to a Network's nodes, its spans, and the links on those."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
-from spanrank.network.model import Floats, Network, OwnPrices
+from spanrank.network.model import Floats, Ints, Network, OwnPrices
 from spanrank.readers import limits
+from spanrank.readers.assembly.demands import study_unit
 from spanrank.readers.assembly.geometry import placed_by_routes, settle_coordinates, with_routes
-from spanrank.readers.assembly.junctions import with_junctions
-from spanrank.readers.assembly.names import NodeIndex, lookalikes
+from spanrank.readers.assembly.nodes import NodeIndex, nodes_of, unify_numbered_names, with_junctions
 from spanrank.readers.assembly.spans import in_service, two_way_spans
-from spanrank.readers.draft import OWN_PRICES, Draft, Node, Span
+from spanrank.readers.draft import OWN_PRICES, Draft, Span, span_list
 from spanrank.readers.reading import Reading
-from spanrank.readers.tables.cells import respellings
-from spanrank.wording import shown, some
+from spanrank.readers.spelling import folded
+from spanrank.wording import counted, joined, shown
 
 
 def build_network(draft: Draft, reading: Reading) -> tuple[Network, list[Span]]:
     """Nodes and spans, with NaN for lengths not given, and the Span behind each. Faults are noted, not raised."""
     limits.refuse_above(len(draft.spans), limits.SPANS, "spans", draft.place)
-    _unify_numbered_names(draft, reading)
+    unify_numbered_names(draft, reading)
     links = in_service(draft.spans, draft.place, reading)
-    nodes = with_junctions(_nodes_of(draft, links, reading), links, draft, reading)
+    nodes = with_junctions(nodes_of(draft, links, reading), links, draft, reading)
     limits.refuse_above(len(nodes), limits.NODES, "nodes", draft.place)
     names = tuple(node.name for node in nodes)
     index = NodeIndex(names, reading)
@@ -80,41 +83,67 @@ def _metric(links: list[Span], spans: list[Span], place: str, reading: Reading) 
     return np.array([span.metric for span in spans], np.float64)
 
 
-def _unify_numbered_names(draft: Draft, reading: Reading) -> None:
-    """A column of floats has node 7 as 7.0."""
-    if draft.nodes is None:
-        named = draft.names()
-        known = respellings(name for name in named if name.isdigit())
-        if twice := sorted(name for name in named if known.get(name, name) != name):
-            reading.warn(f"{draft.place}: {shown(twice[0])} and {shown(known[twice[0]])} are read as one node.")
-    else:
-        known = respellings(node.name for node in draft.nodes)
-    draft.spans = [span._replace(a=known.get(span.a, span.a), b=known.get(span.b, span.b)) for span in draft.spans]
-
-
-def _nodes_of(draft: Draft, spans: list[Span], reading: Reading) -> list[Node]:
-    nodes: dict[str, Node] = {}
-    if draft.nodes is None:
-        for span in spans:
-            for name in (span.a, span.b):
-                nodes.setdefault(name, Node(span.place, name))
-        _warn_of_lookalikes(list(nodes), draft.place, reading)
-    for node in draft.nodes or ():
-        if node.name in nodes:
-            reading.problem(
-                f"{node.place}: the node {shown(node.name)} is listed twice (first at "
-                f"{nodes[node.name].place}). Remove or rename one."
+def with_links(network: Network, spans: Sequence[Span], draft: Draft, has_demands: bool, reading: Reading) -> Network:
+    """`network` with its working, spare and installed links. `spans` are its own, and the demands have been read."""
+    # Where working capacity stands in for demands, demand_unit is in its unit.
+    unit = study_unit(network, reading) or (None if has_demands else reading.working_gbps)
+    link = unit and unit * Decimal(repr(float(reading.wanted.demand_unit)))
+    ignored = set(map(folded, reading.options.ignore))
+    links = {}
+    for field in (field for field in ("working", "spare", "installed") if field not in ignored):
+        counts, rates = _given(spans, field)
+        if link and any(rate is not None for rate in rates):
+            counts = _from_rates(spans, link, field, draft.place, reading)
+        elif any(rate is not None and count is None for rate, count in zip(rates, counts, strict=True)):
+            # Only installed links change a ranking, once there are demands.
+            needed = field == "installed" and not draft.optional_capacity and (has_demands or reading.working_gbps)
+            (reading.problem if needed else reading.warn)(
+                f"{draft.place}: the {field} capacity is a bit rate, but the demands' unit is not known, so it cannot "
+                f"be counted in links. Set input.traffic_unit (such as Gbps), or list {field} in input.ignore."
             )
-        nodes.setdefault(node.name, node)
-    for node in nodes.values():
-        if not 0 < len(node.name) <= limits.NAME_LENGTH:
-            reading.problem(f"{node.place}: the name is {shown(node.name)}. Give 1 to {limits.NAME_LENGTH} characters.")
-    return list(nodes.values())
+        else:
+            _warn_of_speeds(counts, rates, field, draft.place, reading)
+        links[field] = _as_array(counts)
+    if links.get("working") is not None and has_demands:
+        reading.warn(f"{draft.place}: the working links are not used, because routing the demands decides them.")
+    elif links.get("working") is not None:
+        for span in spans:
+            if span.working is None and span.working_gbps is None and not reading.faulted(span.place):
+                reading.problem(f"{span.place}: working is empty. Give the working links, or 0.")
+    return replace(network, working=links.get("working"), spare=links.get("spare"), installed=links.get("installed"))
 
 
-def _warn_of_lookalikes(names: list[str], place: str, reading: Reading) -> None:
-    """With no table of nodes, nothing else would catch a name typed two ways."""
-    if broken := [shown(name) for name in names if not name.isprintable()]:
-        reading.warn(f"{place}: these names hold line breaks or other control characters: {some(broken)}.")
-    if alike := lookalikes(names):
-        reading.warn(f"{place}: these names look alike, but are read as different nodes: {some(alike)}.")
+def _from_rates(spans: Sequence[Span], link: Decimal, field: str, place: str, reading: Reading) -> list[int | None]:
+    counts, rates = _given(spans, field)
+    exact = [
+        None if rate is None else round(min(Decimal(repr(rate)) / link, Decimal(limits.LINKS)), 9) for rate in rates
+    ]
+    reading.note(f"{place}: {field} capacity is counted in links of {float(link):g} Gbps.")
+    if field != "working" and (partial := [span for span, n in zip(spans, exact, strict=True) if n and n % 1]):
+        reading.warn(
+            f"{place}: the {field} capacity of {counted(len(partial), 'span')} is not a whole number of links of "
+            f"{float(link):g} Gbps, and is rounded down: {span_list(partial)}."
+        )
+    whole = math.ceil if field == "working" else math.floor
+    return [count if n is None else whole(n) for count, n in zip(counts, exact, strict=True)]
+
+
+def _warn_of_speeds(
+    counts: list[int | None], rates: list[float | None], field: str, place: str, reading: Reading
+) -> None:
+    """Without the demands' unit, a link counts as one whatever its speed. That is right only if demand_unit is it."""
+    speeds = sorted({round(rate / count, 9) for count, rate in zip(counts, rates, strict=True) if count and rate})
+    if len(speeds) > 1 or (speeds and reading.wanted.demand_unit not in (1, speeds[0])):
+        listed = joined((f"{speed:g}" for speed in speeds[:8]), "or")
+        reading.warn(
+            f"{place}: the {field} links have a port speed of {listed} Gbps, but the demands' unit is not known, so "
+            "each counts as one link of demand_unit. Set input.traffic_unit."
+        )
+
+
+def _given(spans: Sequence[Span], field: str) -> tuple[list[int | None], list[float | None]]:
+    return [getattr(span, field) for span in spans], [getattr(span, f"{field}_gbps") for span in spans]
+
+
+def _as_array(counts: list[int | None]) -> Ints | None:
+    return None if counts.count(None) == len(counts) else np.array([count or 0 for count in counts], np.int64)

@@ -14,7 +14,7 @@ from spanrank.network.model import SHORTEST_LENGTH, Floats, Network
 from spanrank.readers import limits
 from spanrank.readers.assembly.building import check_metrics, own_prices_of
 from spanrank.readers.assembly.geometry import with_routes
-from spanrank.readers.assembly.names import NodeIndex, lookalikes
+from spanrank.readers.assembly.nodes import NodeIndex, lookalikes
 from spanrank.readers.assembly.spans import pair_up, planned_spans
 from spanrank.readers.draft import Draft, ProjectRow, Span, span_list
 from spanrank.readers.reading import Reading

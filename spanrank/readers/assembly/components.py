@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from spanrank.network.model import Flags, Forecast, Ints, Network, OwnPrices
-from spanrank.readers.assembly.demand_models import DemandModel
+from spanrank.readers.assembly.demands import DemandModel
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, shown, some
 

@@ -1,19 +1,36 @@
-"""Sizes, transponder modes and latency limits, checked against the network."""
+"""Link sizes and transponder modes, from their tables and in the unit of the demands."""
 
 import math
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
-import numpy as np
-
-from spanrank.network.equipment import LatencyLimits, Mode, Size
+from spanrank.network.equipment import Mode, Size
 from spanrank.network.model import Network
 from spanrank.readers import limits
 from spanrank.readers.assembly.demands import study_unit
-from spanrank.readers.assembly.names import NodeIndex
-from spanrank.readers.draft import Equipment, LatencyLimit
 from spanrank.readers.reading import Reading
-from spanrank.wording import shown, some
+from spanrank.readers.tables.cells import Grid, spelled
+from spanrank.readers.tables.columns import Kind
+from spanrank.readers.tables.measures import lengths, prices, rates
+from spanrank.readers.tables.records.unread import account_for
+from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.units import gbps_per, rate_name, stated_rate
+from spanrank.wording import shown
+
+_UNLIMITED = frozenset(("inf", ".inf", "infinite", "infinity", "∞", "unlimited", "any", "no limit"))
+
+
+class Equipment(NamedTuple):
+    """A size of link, or a transponder mode."""
+
+    place: str
+    name: str
+    capacity: Decimal
+    gbps: Decimal | None  # in a capacity of 1, where the table says
+    price: Decimal
+    price_per_length: Decimal
+    reach: Decimal | None
 
 
 def sizes_from(rows: Sequence[Equipment], network: Network, place: str, reading: Reading) -> tuple[Size, ...]:
@@ -62,26 +79,40 @@ def _capacities(rows: Sequence[Equipment], network: Network, noun: str, place: s
     return [row.capacity * row.gbps / (unit or 1) if row.gbps else row.capacity for row in rows]
 
 
-def latency_limits_from(rows: Sequence[LatencyLimit], network: Network, place: str, reading: Reading) -> LatencyLimits:
-    """A limit for each row, in their order."""
-    index = NodeIndex(network.names, reading)
-    ends = []
-    most = []
-    seen: set[tuple[int, int]] = set()
-    repeated = []
-    for row in rows:
-        if (pair := index.pair(row.a, row.b, row.place)) is None:
-            continue
-        if pair[0] == pair[1]:
-            reading.problem(f"{row.place}: the limit is from {shown(row.a)} to itself. Name two different nodes.")
-        pair = (min(pair), max(pair))
-        if pair in seen:
-            repeated.append(f"{shown(row.a)} to {shown(row.b)}")
-        seen.add(pair)
-        ends.append(pair)
-        most.append(row.max_ms)
-    if repeated:
-        reading.warn(f"{place}: these pairs have several limits, and each can be a breach: {some(repeated)}.")
-    if not rows and not reading.problems:
-        reading.problem(f"{place}: there are no latency limits. List some, or remove latency.limits.")
-    return LatencyLimits(np.array(ends, np.int64).reshape(-1, 2), np.array(most, np.float64))
+def equipment_records(grid: Grid, kind: Kind, reading: Reading) -> list[Equipment]:
+    """A record for each row of a table of sizes or of modes."""
+    table = Table(grid, kind, reading)
+    name_field = kind.fields[0]
+    _part_names_from_capacities(table, name_field)
+    capacities = table.values("capacity", gbps_per)
+    capacities.required = True
+    found = rates(capacities, limits.AMOUNT)
+    table.describe("capacity", f"in {rate_name(found.gbps)}" if found.gbps else "in the demands' unit")
+    names = table.texts(name_field)
+    reaches = lengths(table, "reach", unlimited=_UNLIMITED)
+    unit_prices = prices(table, "price")
+    per_km = prices(table, "price_per_length", [Decimal(1)] * len(table.rows))
+    account_for(table)
+    records = []
+    for at, place in enumerate(table.places):
+        capacity = found.numbers[at]
+        price = unit_prices[at]
+        if capacity == 0:
+            capacities.refuse(at, "Give a capacity above zero")
+        if price is None and not reading.faulted(place):
+            reading.problem(f"{place}: the price is empty. Give the price of one, or 0.")
+        if reaches[at] == 0:
+            reading.problem(f"{place}: the reach is 0. Give the longest distance that it can cover.")
+        if capacity and price is not None:
+            name = names[at] or spelled(capacities.cells[at])
+            records.append(Equipment(place, name, capacity, found.gbps, price, per_km[at] or Decimal(0), reaches[at]))
+    return records
+
+
+def _part_names_from_capacities(table: Table, name_field: str) -> None:
+    """A column such as Size is the name if another gives the capacity, and otherwise it is both."""
+    named = [at for at in table.found.get(name_field, ()) if not stated_rate(table.header[at])]
+    table.found["capacity"] = [at for at in table.found["capacity"] if at not in named] or table.found["capacity"]
+    named = [at for at in table.found.pop(name_field, ()) if at not in table.found["capacity"]]
+    if named:
+        table.found[name_field] = named[:1]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from spanrank.errors import did_you_mean
 from spanrank.network.model import Network, Risk
-from spanrank.readers.assembly.names import lookalikes
+from spanrank.readers.assembly.nodes import lookalikes
 from spanrank.readers.draft import Draft, Membership, Span
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, joined, shown, some

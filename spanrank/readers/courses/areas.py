@@ -10,7 +10,7 @@ from spanrank.network import sea
 from spanrank.network.geometry import distances
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.readers.courses.roads import Roads
-from spanrank.readers.gis.files.features import library
+from spanrank.readers.gis.features import library
 
 _MARGIN = 2e-5  # degrees, about 2 m: a road that an area's border was traced along stays outside
 _BORDER_STEP_KM = 0.05  # a road is usable to within this of an area

@@ -10,8 +10,7 @@ from spanrank.network.graph import Graph, build_graph
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.network.sea import numbered_copies
-from spanrank.readers.courses.noding import piece_labels
-from spanrank.readers.courses.roads import Roads
+from spanrank.readers.courses.roads import Roads, piece_labels
 
 
 class Course(NamedTuple):

@@ -14,8 +14,8 @@ from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
 from spanrank.readers.courses.areas import Areas
 from spanrank.readers.courses.roads import Roads
-from spanrank.readers.gis.files.features import Feature, Layer, on_the_globe
-from spanrank.readers.gis.files.layers import is_gis, named_layers, open_layers
+from spanrank.readers.gis.features import Feature, Layer, on_the_globe
+from spanrank.readers.gis.layers import is_gis, named_layers, open_layers
 from spanrank.readers.gis.spatial_index import LONGEST_SEGMENT_KM
 from spanrank.readers.reading import Reading
 from spanrank.readers.sources import named_file

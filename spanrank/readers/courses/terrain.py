@@ -17,7 +17,7 @@ from spanrank.readers.courses.access import MOST_NAMED, find_access, report_acce
 from spanrank.readers.courses.beside import SpansBeside
 from spanrank.readers.courses.graph import Course, RoadGraph
 from spanrank.readers.courses.layers import read_areas, read_roads
-from spanrank.readers.courses.noding import find_joins
+from spanrank.readers.courses.roads import find_joins
 from spanrank.readers.gis.noding import TOUCHING
 from spanrank.readers.gis.review import mark
 from spanrank.readers.reading import Reading

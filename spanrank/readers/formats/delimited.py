@@ -9,8 +9,7 @@ from itertools import islice
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import clean
-from spanrank.readers.tables.grid import Grid, Row
+from spanrank.readers.tables.cells import Grid, Row, clean
 
 _KINDS = (columns.NODES, columns.SPANS, columns.DEMANDS, columns.RISKS, *columns.READ_APART)
 _SEPARATORS = ",;\t| "

@@ -11,7 +11,7 @@ from spanrank.readers import limits
 from spanrank.readers.draft import Point
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import squeezed
-from spanrank.readers.tables.cells import as_cell
+from spanrank.readers.tables.cells import Unusable, as_cell, spelled
 from spanrank.readers.tables.numbers import parse_number
 from spanrank.wording import counted, shown
 
@@ -75,6 +75,12 @@ def state_demand_unit(unit: str, reading: Reading) -> None:
     """Record the bit rate that a file gives as the unit of its demands, such as Gbps or MBITPERSEC."""
     if match := re.fullmatch(r"([kmgt])(?:bps|bs|bits?(?:per)?(?:s|sec))", squeezed(unit)):
         reading.demand_gbps = Decimal(1000) ** ("kmgt".index(match[1]) - 2)
+
+
+def node_id(key: Any) -> str:
+    """A node's key as text."""
+    cell = as_cell(key)
+    return str(key) if isinstance(cell, Unusable) else spelled(cell)
 
 
 class NodeIds:

@@ -11,12 +11,12 @@ from spanrank.readers.draft import Draft
 from spanrank.readers.formats import tools
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.text import decode_document, read_bytes
-from spanrank.readers.formats.tools.ofds import files as ofds_files
-from spanrank.readers.formats.tools.ofds.flattened import read_ofds_tables
+from spanrank.readers.formats.tools import ofds_files
+from spanrank.readers.formats.tools.ofds import read_ofds_tables
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.grid import Grid
-from spanrank.readers.tables.records import draft_from_grids
+from spanrank.readers.tables.cells import Grid
+from spanrank.readers.tables.records.spans import draft_from_grids
 from spanrank.readers.tables.sheets import draft_from_sheets
 from spanrank.wording import shown
 
@@ -34,7 +34,7 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | str:
     if path not in reading.opened:
         content = read_bytes(path)
         if content.startswith(_WORKBOOK_MARKS):
-            from spanrank.readers.formats.spreadsheets import read_workbook
+            from spanrank.readers.formats.workbooks import read_workbook
 
             reading.opened[path] = read_workbook(content, str(path))
         elif content.startswith(b"\x1f\x8b"):
@@ -57,7 +57,7 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
     content = open_file(path, reading)
     place = str(path)
     if not isinstance(content, str):
-        from spanrank.readers.formats.tools.gnpy_workbook import is_gnpy_workbook, read_gnpy_workbook
+        from spanrank.readers.formats.tools.gnpy import is_gnpy_workbook, read_gnpy_workbook
 
         if any("spans/0/id" in str(cells) for sheet in content for _, cells in sheet.rows[:10]):
             return read_ofds_tables(content, place, reading)
@@ -77,13 +77,13 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
 
 def _read_xml(text: str, place: str, reading: Reading) -> Draft:
     from spanrank.readers.formats import xml_file
-    from spanrank.readers.formats.tools import graphml, net2plan, sndlib
+    from spanrank.readers.formats.tools import gml, net2plan, sndlib
 
     if re.search(r"<(html|table|Workbook)\b", text[:2000], re.IGNORECASE):
         raise InputError(f"{place}: this is a web page or an XML spreadsheet. Save it as .xlsx or CSV.")
     root = xml_file.parse_xml(text, place)
     if root.tag == "graphml":
-        return graphml.read_graphml(root, place, reading)
+        return gml.read_graphml(root, place, reading)
     if root.tag == "network" and root.find("networkStructure") is not None:
         return sndlib.read_xml(root, place, reading)
     if root.tag == "network":
@@ -102,14 +102,14 @@ def _json(path: Path, reading: Reading) -> Mapping[str, Any]:
 
 def _read_json(path: Path, reading: Reading) -> Draft:
     from spanrank.readers.formats import graphs
-    from spanrank.readers.formats.tools import gnpy_json
+    from spanrank.readers.formats.tools import gnpy
 
     document = _json(path, reading)
     place = str(path)
     document = document.get("gnpy-network-topology:topology") or document
     keys = set(document) if isinstance(document, Mapping) else set()
     if {"elements", "connections"} <= keys:
-        return gnpy_json.read_gnpy_json(document, place, reading)
+        return gnpy.read_gnpy_json(document, place, reading)
     if "spans" in keys:
         return _read_tables(document, place, reading)
     if "nodes" in keys and keys & {"edges", "links"}:
@@ -123,7 +123,7 @@ def _read_json(path: Path, reading: Reading) -> Draft:
 def _read_tables(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:
     """JSON with lists of nodes, spans and demands, such as a results folder's network.json."""
     from spanrank.readers.formats.inline import inline_grid
-    from spanrank.readers.tables.records import demand_records
+    from spanrank.readers.tables.records.demands import demand_records
 
     def grid(kind: columns.Kind) -> Grid:
         return inline_grid(document[kind.noun], kind, f"{place}: {kind.noun}")

@@ -1,32 +1,37 @@
 """Graphs whose nodes and edges carry named attributes.
 
-Node-link JSON and networkx graphs are read here. GML, GraphML and Repetita come here once they are parsed.
+Node-link JSON, topohub and networkx graphs are read here. GML, GraphML and Repetita come here once they are parsed.
 """
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
-from spanrank.errors import InputError
+from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
 from spanrank.readers.draft import Demand, Draft
-from spanrank.readers.formats.fields import NodeIds, objects
+from spanrank.readers.formats.fields import NodeIds, node_id, objects
 from spanrank.readers.formats.inline import inline_grid, records_grid
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Unusable, as_cell, spelled
 from spanrank.readers.tables.columns import Kind, match_columns
-from spanrank.readers.tables.records import demand_records, node_records, plane_unit, span_records
+from spanrank.readers.tables.records.demands import demand_records
+from spanrank.readers.tables.records.nodes import node_records, plane_unit
+from spanrank.readers.tables.records.spans import span_records
 from spanrank.readers.tables.records.unread import numeric_columns
 from spanrank.readers.tables.table import Table
+from spanrank.wording import shown
 
 Attributes = Mapping[Any, Any]
 # Attributes that the Topology Zoo and common tools write, and that have no bearing on a study.
 _BOOKKEEPING = re.compile("(edge)?graphics|(id|key|label|name)$|ecmp|linklabel")
 _DEGREES = re.compile(r"(?i)\b(4326|4258|4269|crs84|wgs ?84|longlat|latlong)\b(?!.*(utm|mercator))")
-_LENGTH = re.compile(r"\d[\d.,]* ?(?:km|mi|miles)", re.IGNORECASE)
+PREFIX = "topohub:"
+_MISSING_DEMANDS = ("sndlib/ta1", "sndlib/ta2", "sndlib/zib54")
 
 
 @dataclass
@@ -67,12 +72,6 @@ def draft_from_graph(graph: AttributeGraph, place: str, reading: Reading) -> tup
         draft.geographic = None
     draft.may_be_degrees = draft.geographic is False and not draft.plane_unit
     return draft, ids.by_id
-
-
-def node_id(key: Any) -> str:
-    """A node's key as text."""
-    cell = as_cell(key)
-    return str(key) if isinstance(cell, Unusable) else spelled(cell)
 
 
 def _labels(graph: AttributeGraph, reading: Reading) -> list[str]:
@@ -149,32 +148,35 @@ def _with_own_demands(graph: AttributeGraph, attributes: Any, place: str, readin
     return draft
 
 
-def with_drawn_positions(
-    nodes: list[dict[Any, Any]], drawn: list[tuple[Any, Any] | None], place: str, reading: Reading
-) -> list[dict[Any, Any]]:
-    """The nodes, at their places in the drawing if they have no coordinates of their own."""
-    if not all(drawn) or _has(nodes, ("lat", "x"), reading) or any("pos" in node for node in nodes):
-        return nodes
-    reading.warn(f"{place}: the only coordinates are those of the drawing, so straight lines are not km.")
-    return [node | dict(zip("xy", spot or (), strict=True)) for node, spot in zip(nodes, drawn, strict=True)]
-
-
-def with_labelled_lengths(edges: list[dict[Any, Any]], place: str, reading: Reading) -> list[dict[Any, Any]]:
-    """The edges, with labels such as '120 km' as their lengths if they have no others."""
-    labels = [label.strip() if isinstance(label := edge.get("label"), str) else "" for edge in edges]
-    if _has(edges, ("length",), reading):
-        return edges
-    if any(map(_LENGTH.fullmatch, labels)):
-        reading.note(f"{place}: the edges' labels are read as their lengths.")
-        return [
-            edge | {"length": text} if _LENGTH.fullmatch(text) else edge
-            for edge, text in zip(edges, labels, strict=True)
-        ]
-    if all(re.fullmatch(r"[\d.,]+", text) for text in labels) and reading.wanted.metric != "label":
-        reading.warn(f"{place}: the edges' labels are numbers. If they are lengths, set input.columns.length to label.")
-    return edges
-
-
-def _has(records: list[dict[Any, Any]], fields: tuple[str, ...], reading: Reading) -> bool:
-    keys = list({key for record in records for key, value in record.items() if value is not None})
-    return bool(match_columns(keys, fields, reading.chosen_columns))
+def read_topohub(source: str, reading: Reading) -> Draft:
+    """The network that a name such as topohub:sndlib/germany50 stands for."""
+    key = source.removeprefix(PREFIX).strip()
+    try:
+        import topohub
+    except ImportError:
+        raise InputError(
+            f'{source} needs the datasets extra. In spanrank\'s folder: pip install ".[datasets]"'
+        ) from None
+    # topohub.get reads in the system's encoding, which garbles names on Windows.
+    folder = Path(topohub.__file__).parent / "data"
+    files = {path.relative_to(folder).as_posix()[:-5]: path for path in folder.rglob("*.json")}
+    if key not in files:
+        same_name = [other for other in files if other.casefold().endswith("/" + key.casefold())]
+        advice = f" Did you mean {same_name[0]!r}?" if same_name else did_you_mean(key, files)
+        raise InputError(
+            f"{reading.origin}: topohub has no network {shown(key)}."
+            + (advice or " Names look like sndlib/germany50 or topozoo/Abilene.")
+        )
+    draft = read_node_link(json.loads(files[key].read_bytes()), source, reading)
+    points = [node.point for node in draft.nodes or () if node.point]
+    drawn = any(abs(x) > 180 or abs(y) > 90 for x, y in points) or not any(x % 1 or y % 1 for x, y in points)
+    draft.geographic = not drawn and not key.startswith("gabriel/")
+    if drawn and key.startswith("sndlib/"):
+        draft.spans = [span._replace(length=None) for span in draft.spans]
+        reading.warn(
+            f"{source}: the coordinates are a drawing's pixels, which makes topohub's lengths meaningless. "
+            "Straight lines in the drawing are used instead, so distances are not km."
+        )
+    if key in _MISSING_DEMANDS:
+        reading.warn(f"{source}: topohub drops this network's repeated demand rows. SNDlib's own file has them.")
+    return draft

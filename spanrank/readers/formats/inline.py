@@ -9,9 +9,8 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, as_cell
+from spanrank.readers.tables.cells import Cell, Grid, Row, as_cell, filled
 from spanrank.readers.tables.columns import Kind
-from spanrank.readers.tables.grid import Grid, Row, filled
 from spanrank.wording import shown
 
 

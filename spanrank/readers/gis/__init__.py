@@ -2,7 +2,7 @@
 
 from spanrank.readers.gis.attributes import layer_grid
 from spanrank.readers.gis.ducts import beside_spans, shared_ducts
-from spanrank.readers.gis.files.layers import is_gis
+from spanrank.readers.gis.layers import is_gis
 from spanrank.readers.gis.review import write_review
 from spanrank.readers.gis.routes import read_routes
 from spanrank.readers.gis.surveyed import surveyed_routes

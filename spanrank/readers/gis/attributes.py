@@ -10,19 +10,20 @@ import numpy as np
 
 from spanrank.errors import InputError
 from spanrank.network.polyline import Polyline, km_between
-from spanrank.readers.draft import Node, Span
-from spanrank.readers.formats.fields import NodeIds
-from spanrank.readers.formats.graphs import node_id
+from spanrank.readers import limits
+from spanrank.readers.draft import Node, Point, Span
+from spanrank.readers.formats.fields import NodeIds, node_id
 from spanrank.readers.formats.inline import records_grid
-from spanrank.readers.gis.files.features import Feature, Layer
-from spanrank.readers.gis.files.layers import LayerSource, chosen_layers
-from spanrank.readers.gis.topology import first_copies
+from spanrank.readers.gis.features import Feature, Layer
+from spanrank.readers.gis.layers import LayerSource, chosen_layers
+from spanrank.readers.gis.noding import TOUCHING
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded
 from spanrank.readers.states import state_in_name
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.grid import Grid
-from spanrank.readers.tables.records import node_records, span_records
+from spanrank.readers.tables.cells import Grid
+from spanrank.readers.tables.records.nodes import node_records
+from spanrank.readers.tables.records.spans import span_records
 from spanrank.readers.tables.table import Table
 from spanrank.wording import counted, shown, some
 
@@ -85,6 +86,28 @@ def read_sites(points: Sequence[Feature], place: str, reading: Reading) -> tuple
     codes = {code: holders.pop().name for code, holders in by_code.items() if code and len(holders) == 1}
     keys = {key: holders.pop() for key, holders in by_key.items() if key and len(holders) == 1}
     return sites, Aliases(codes | {site.name: site.name for site in sites}, keys)
+
+
+def first_copies(
+    names: Sequence[str], points: Sequence[Point | None], reach: float, place: str, reading: Reading
+) -> list[int]:
+    """For each point, the first that has its name and lies within `reach` km: one name at one place is one site."""
+    namesakes: defaultdict[str, list[int]] = defaultdict(list)
+    firsts = list(range(len(names)))
+    kept = 0
+    for at, (name, point) in enumerate(zip(names, points, strict=True)):
+        if name and point:
+            earlier = namesakes[" ".join(name.casefold().split())]
+            gaps = km_between(np.array([points[other] for other in earlier]), point)
+            if (gaps <= max(reach, TOUCHING)).any():
+                firsts[at] = earlier[gaps.argmin()]
+                continue
+            earlier.append(at)
+        kept += 1
+        limits.refuse_above(kept, limits.NODES, "nodes", place)
+    if repeated := dict.fromkeys(names[first] for at, first in enumerate(firsts) if first != at):
+        reading.note(f"{place}: points with one name at one place are one node: {some(map(shown, repeated), 10)}.")
+    return firsts
 
 
 def _copies(points: Sequence[Feature], place: str, reading: Reading) -> list[list[Feature]]:

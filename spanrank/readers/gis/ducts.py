@@ -11,8 +11,8 @@ from spanrank.network.candidates import Candidates, SharedStretch
 from spanrank.network.model import Floats, Network, Risk
 from spanrank.network.polyline import Polyline
 from spanrank.readers import limits
+from spanrank.readers.gis.routes import free_names
 from spanrank.readers.gis.spatial_index import Segments, stretches_beside
-from spanrank.readers.gis.topology import free_names
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, some
 

@@ -13,8 +13,7 @@ from spanrank.errors import InputError
 from spanrank.network.model import Floats, Network
 from spanrank.network.polyline import DEGREE_DECIMALS, as_geojson, km_between
 from spanrank.readers.draft import OWN_PRICES, Node, Point
-from spanrank.readers.gis.lines import Line
-from spanrank.readers.gis.noding import CAPACITIES, TOUCHING, Piece
+from spanrank.readers.gis.noding import CAPACITIES, TOUCHING, Line, Piece
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, shown, some
 

@@ -12,16 +12,15 @@ from spanrank.network.polyline import Polyline, km_between
 from spanrank.readers.draft import Span, from_a_to_b
 from spanrank.readers.formats.inline import records_grid
 from spanrank.readers.gis.attributes import Aliases, keys_for, read_spans, without
-from spanrank.readers.gis.files.layers import LayerSource, chosen_layers
-from spanrank.readers.gis.lines import course_of
-from spanrank.readers.gis.noding import TOUCHING
+from spanrank.readers.gis.layers import LayerSource, chosen_layers
+from spanrank.readers.gis.noding import TOUCHING, course_of
 from spanrank.readers.gis.review import position_text, snap_for
+from spanrank.readers.gis.routes import free_names
 from spanrank.readers.gis.spatial_index import Approach, Segments, approaches
-from spanrank.readers.gis.topology import free_names
 from spanrank.readers.options import Wanted
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.records import candidate_records
+from spanrank.readers.tables.records.spans import candidate_records
 from spanrank.wording import shown, some
 
 _ONE_SPLICE_KM = 0.01  # ends this close along a cable share a splice point

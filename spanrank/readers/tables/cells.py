@@ -1,8 +1,8 @@
-"""Single cells: what a file can hold in one, and the node name that it spells."""
+"""Cells and grids of them, before anything is known about what they mean."""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
@@ -44,7 +44,7 @@ class Measured(float):
 
 
 Cell = str | int | float | Decimal | Unusable
-
+Row = tuple[int, Sequence[Cell]]  # its number as the user counts, and its cells
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff")) | {0xA0: " "}
 
 
@@ -110,3 +110,37 @@ def spelled(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(cell)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One file's or sheet's rows."""
+
+    place: str
+    rows: list[Row]  # none is empty
+    title: str = ""  # the sheet's name
+    # What parts a text file's cells; empty for a sheet. Rows written in YAML or Python count as ",".
+    separator: str = ""
+    inline: bool = False  # the header is optional
+    keyed: bool = False  # the first row holds the keys of mappings, so it is surely the header
+    row_noun: str = "row"
+    hidden: bool = False
+    remarks: tuple[str, ...] = ()  # warnings that matter only if the grid is used
+
+    def at(self, row: int) -> str:
+        """The place of a row, as messages give it."""
+        return f"{self.place}, {self.row_noun} {row}"
+
+    def text_above(self, position: int) -> str:
+        """The words in the rows before this position, such as a title that states the unit."""
+        return "; ".join(cell for _, cells in self.rows[:position] for cell in cells if cell and isinstance(cell, str))
+
+
+def cell_at(cells: Sequence[Cell], column: int) -> Cell:
+    """A row's cell, which is empty beyond the row's end."""
+    return cells[column] if column < len(cells) else ""
+
+
+def filled(cells: Sequence[Cell]) -> int:
+    """How many cells are not empty."""
+    return len(cells) - cells.count("")

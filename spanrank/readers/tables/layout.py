@@ -8,10 +8,9 @@ from spanrank.errors import did_you_mean
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded, vocabulary, words
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, spelled
+from spanrank.readers.tables.cells import Cell, Grid, Row, cell_at, filled, spelled
 from spanrank.readers.tables.columns import NAME_FIELDS, Kind, headed, match_columns
-from spanrank.readers.tables.grid import Grid, Row, cell_at, filled
-from spanrank.readers.tables.numbers import is_number, parse_number, split_unit
+from spanrank.readers.tables.numbers import is_number, rough_number
 from spanrank.wording import shown, some
 
 TITLE_ROWS = 50
@@ -147,13 +146,6 @@ def is_comment(cells: Sequence[Cell]) -> bool:
 def says_total(label: str) -> bool:
     """Whether a label such as Ash Total has a word for a total in it."""
     return not _TOTALS.isdisjoint((folded(label), *words(label))) or label.endswith(("合计", "合計", "汇总", "小計"))
-
-
-def rough_number(cell: Cell) -> Decimal | None:
-    """A cell's number, before its column's decimal mark and unit are known."""
-    digits = split_unit(cell)[0]
-    number = parse_number(digits)
-    return parse_number(digits, ",") if number is None else number
 
 
 def is_sum(total: Decimal | None, exact: Decimal) -> bool:

@@ -10,8 +10,7 @@ from spanrank.readers import limits
 from spanrank.readers.spelling import folded, remark, words
 from spanrank.readers.tables.cells import Cell, spelled
 from spanrank.readers.tables.columns import SPANS, stated_length_unit, times_a_year
-from spanrank.readers.tables.layout import rough_number
-from spanrank.readers.tables.numbers import Values, split_unit
+from spanrank.readers.tables.numbers import Values, rough_number, split_unit
 from spanrank.readers.tables.table import Table
 from spanrank.readers.tables.units import (
     KM_PER_UNIT,
@@ -114,6 +113,16 @@ def rates(values: Values, most: float) -> Rates:
         )
     in_gbps = [number and number * (unit or stated or 1) for number, unit in zip(found, units, strict=True)]
     return Rates(in_gbps, Decimal(1))
+
+
+def amounts(values: Values) -> Rates:
+    """Amounts of traffic, none of which may be missing. Their unit may also stand in the title."""
+    values.required = True
+    found = rates(values, limits.AMOUNT)
+    if "%" in values.header:
+        values.reading.warn(f"{values.grid.place}: {shown(values.header)} is a share, but is read as traffic.")
+    titled = re.search(r"(?i)(?:\bin |\ben |[(\[]|units?: ?)([a-z/]+)", values.title)
+    return found if found.gbps or not titled else found._replace(gbps=stated_rate(titled[1]))
 
 
 def _bundle(cell: Cell, header_unit: str) -> list[tuple[int, str]]:

@@ -9,12 +9,11 @@ from spanrank.readers.draft import Demand, Draft
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, spelled
+from spanrank.readers.tables.cells import Cell, Grid, Row, filled, spelled
 from spanrank.readers.tables.columns import Kind
-from spanrank.readers.tables.grid import Grid, Row, filled
 from spanrank.readers.tables.layout import fields_in, find_header, header_columns, is_comment
-from spanrank.readers.tables.records import demand_records, draft_from_grids
-from spanrank.readers.tables.records.demand_rows import holds_demands
+from spanrank.readers.tables.records.demands import demand_records, holds_demands
+from spanrank.readers.tables.records.spans import draft_from_grids
 from spanrank.wording import shown, some
 
 # "Candidate links" are candidates, and "Site traffic" is demand.

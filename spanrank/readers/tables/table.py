@@ -8,9 +8,8 @@ from spanrank.readers.draft import OWN_PRICES
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import vocabulary, words
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, Unusable, spelled
+from spanrank.readers.tables.cells import Cell, Grid, Unusable, filled, spelled
 from spanrank.readers.tables.columns import NAME_FIELDS, Kind
-from spanrank.readers.tables.grid import Grid, filled
 from spanrank.readers.tables.layout import (
     check_header,
     data_rows,
@@ -20,8 +19,7 @@ from spanrank.readers.tables.layout import (
     no_header,
     with_units,
 )
-from spanrank.readers.tables.numbers import NOT_GIVEN, Values, is_number
-from spanrank.readers.tables.split_numbers import check_split_numbers
+from spanrank.readers.tables.numbers import NOT_GIVEN, Values, check_split_numbers, is_number
 from spanrank.readers.tables.units import KM_PER_UNIT, gbps_per, km_per, money_in
 from spanrank.wording import shown, some
 

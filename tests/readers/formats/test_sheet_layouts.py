@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 import xlwt
 
-from spanrank.readers.formats.spreadsheets.as_shown import formatted_number
-from spanrank.readers.formats.spreadsheets.excel import plain_parts
+from spanrank.readers.formats.excel import plain_parts
+from spanrank.readers.formats.workbooks import formatted_number
 from tests.readers.support import refusal, spans_of
 from tests.readers.test_workbooks import ods_with
 from tests.readers.writers import xlsx

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 from spanrank.readers.tables.cells import Measured
-from spanrank.readers.tables.records.node_rows import parse_angle
+from spanrank.readers.tables.records.nodes import parse_angle
 from tests.readers.support import refusal
 
 

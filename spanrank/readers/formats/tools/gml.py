@@ -1,21 +1,17 @@
-"""GML.
+"""GML and GraphML, also as yEd draws them.
 
-networkx's parser refuses repeated labels and undeclared parallel edges, which most Topology Zoo files have.
+networkx's GML parser refuses repeated labels and undeclared parallel edges, which most Topology Zoo files have.
 """
 
 import html
 import re
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Draft
-from spanrank.readers.formats.graphs import (
-    AttributeGraph,
-    draft_from_graph,
-    with_drawn_positions,
-    with_labelled_lengths,
-)
+from spanrank.readers.formats.graphs import AttributeGraph, draft_from_graph
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables.columns import match_columns
 from spanrank.wording import counted, shown
@@ -24,6 +20,7 @@ _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_][\w.-]*")
 _ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#x[0-9A-Fa-f]{1,6}|\w{1,10});")
 _Pairs = list[tuple[str, Any]]
+_LENGTH = re.compile(r"\d[\d.,]* ?(?:km|mi|miles)", re.IGNORECASE)
 
 
 def read_gml(text: str, place: str, reading: Reading) -> Draft:
@@ -36,8 +33,8 @@ def read_gml(text: str, place: str, reading: Reading) -> Draft:
     nodes = [node for node in nodes if node.get("isGroup") != "1"]
     shapes = [_shape(node) for node in nodes]
     drawn = [(shape["x"], shape["y"]) if shape.keys() >= {"x", "y"} else None for shape in shapes]
-    nodes = with_drawn_positions(nodes, drawn, place, reading)
-    edges = with_labelled_lengths(edges, place, reading)
+    nodes = _with_drawn_positions(nodes, drawn, place, reading)
+    edges = _with_labelled_lengths(edges, place, reading)
     if (forks := sum(node.get("hyperedge") == "1" for node in nodes)) and "junction" not in reading.options.columns:
         reading.warn(
             f"{place}: {counted(forks, 'node', 'is', 'are')} marked hyperedge, where cables only meet, and read as "
@@ -121,3 +118,94 @@ def _attributes(pairs: _Pairs) -> dict[str, Any]:
         if value != "_networkx_list_start":
             repeated.setdefault(key, []).append(value)
     return {key: values[0] if len(values) == 1 else tuple(values) for key, values in repeated.items()}
+
+
+def read_graphml(root: Element, place: str, reading: Reading) -> Draft:
+    """The file's one graph, with the labels and positions of a yEd drawing."""
+    graphs = list(root.iter("graph"))
+    if len(graphs) != 1 or root.find(".//hyperedge") is not None:
+        raise InputError(f"{place}: give one graph, without nested graphs or hyperedges. Ungroup its nodes.")
+    keys = root.findall("key")
+    names = {key.get("id"): key.get("attr.name") or key.get("yfiles.type") or key.get("id") for key in keys}
+    defaults = {
+        tag: {
+            names[key.get("id")]: key.findtext("default")
+            for key in keys
+            if key.get("for", "all") in (tag, "all") and key.findtext("default")
+        }
+        for tag in ("node", "edge", "graph")
+    }
+
+    def attributes(element: Element) -> dict[str | None, str | None]:
+        own = {names.get(data.get("key"), data.get("key")): data.text for data in element.iterfind("data")}
+        values = defaults[element.tag] | own
+        return values | {"label": label} if not values.get("label") and (label := _drawn_label(element)) else values
+
+    edges = graphs[0].findall("edge")
+    default = "true" if graphs[0].get("edgedefault") == "directed" else "false"
+    one_way = [edge.get("directed", default) in ("true", "1") and not _has_no_arrow(edge) for edge in edges]
+    nodes = graphs[0].findall("node")
+    sites = _with_drawn_positions(list(map(attributes, nodes)), list(map(_drawn_centre, nodes)), place, reading)
+    links = _with_labelled_lengths(list(map(attributes, edges)), place, reading)
+    graph = AttributeGraph(
+        [(node.get("id"), site) for node, site in zip(nodes, sites, strict=True)],
+        [(edge.get("source"), edge.get("target"), link) for edge, link in zip(edges, links, strict=True)],
+        directed=False,
+        attributes=attributes(graphs[0]),
+    )
+    draft = draft_from_graph(graph, place, reading)[0]
+    reading.stop_on_problems()
+    draft.mark_one_way(one_way)
+    return draft
+
+
+def _drawn_label(element: Element) -> str:
+    """yEd keeps a label as text, and yEd Live as an attribute or a child."""
+    labels = (part for part in element.iter() if part.tag in ("NodeLabel", "EdgeLabel", "Label", "Label.Text"))
+    return next((text for label in labels if (text := " ".join((label.get("Text") or label.text or "").split()))), "")
+
+
+def _drawn_centre(node: Element) -> tuple[float, float] | None:
+    box = next((part for part in node.iter() if part.tag in ("Geometry", "RectD")), None)
+    sizes = {} if box is None else {key.casefold(): value for key, value in box.items()}
+    try:
+        return float(sizes["x"]) + float(sizes["width"]) / 2, float(sizes["y"]) + float(sizes["height"]) / 2
+    except (KeyError, ValueError):
+        return None
+
+
+def _has_no_arrow(edge: Element) -> bool:
+    """yEd calls every graph directed. An edge is one-way only if just one end has an arrow."""
+    arrows = edge.find(".//Arrows")
+    return arrows is not None and (arrows.get("source") == "none") == (arrows.get("target") == "none")
+
+
+def _with_drawn_positions(
+    nodes: list[dict[Any, Any]], drawn: list[tuple[Any, Any] | None], place: str, reading: Reading
+) -> list[dict[Any, Any]]:
+    """The nodes, at their places in the drawing if they have no coordinates of their own."""
+    if not all(drawn) or _has(nodes, ("lat", "x"), reading) or any("pos" in node for node in nodes):
+        return nodes
+    reading.warn(f"{place}: the only coordinates are those of the drawing, so straight lines are not km.")
+    return [node | dict(zip("xy", spot or (), strict=True)) for node, spot in zip(nodes, drawn, strict=True)]
+
+
+def _with_labelled_lengths(edges: list[dict[Any, Any]], place: str, reading: Reading) -> list[dict[Any, Any]]:
+    """The edges, with labels such as '120 km' as their lengths if they have no others."""
+    labels = [label.strip() if isinstance(label := edge.get("label"), str) else "" for edge in edges]
+    if _has(edges, ("length",), reading):
+        return edges
+    if any(map(_LENGTH.fullmatch, labels)):
+        reading.note(f"{place}: the edges' labels are read as their lengths.")
+        return [
+            edge | {"length": text} if _LENGTH.fullmatch(text) else edge
+            for edge, text in zip(edges, labels, strict=True)
+        ]
+    if all(re.fullmatch(r"[\d.,]+", text) for text in labels) and reading.wanted.metric != "label":
+        reading.warn(f"{place}: the edges' labels are numbers. If they are lengths, set input.columns.length to label.")
+    return edges
+
+
+def _has(records: list[dict[Any, Any]], fields: tuple[str, ...], reading: Reading) -> bool:
+    keys = list({key for record in records for key, value in record.items() if value is not None})
+    return bool(match_columns(keys, fields, reading.chosen_columns))

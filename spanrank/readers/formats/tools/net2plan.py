@@ -23,8 +23,8 @@ def read_net2plan(root: Element, place: str, reading: Reading) -> Draft:
     def at(element: Element) -> str:
         return f"{place}, {element.tag} {shown(element.get('id', ''))}"
 
-    without_virtual_parts(root, place, reading)
-    layer, traffic = chosen_layers(root, place, reading)
+    _remove_virtual_parts(root, place, reading)
+    layer, traffic = _chosen_layers(root, place, reading)
     elements = root.findall("node")
     links = _in_pairs(layer.findall("link"))
     ids = NodeIds([e.get("id", "") for e in elements], [clean(e.get("name", "")) for e in elements], place, reading)
@@ -138,7 +138,7 @@ def _weight(node: Element, place: str, reading: Reading) -> float | None:
     return max(numbers, default=None)
 
 
-def without_virtual_parts(root: Element, place: str, reading: Reading) -> None:
+def _remove_virtual_parts(root: Element, place: str, reading: Reading) -> None:
     """Remove the NIW library's two anycast nodes, which are linked to every node, and links that bundle others."""
     virtual = [node for node in root.iterfind("node") if _is_virtual(node)]
     keys = {node.get("id", "") for node in virtual}
@@ -164,7 +164,7 @@ def _is_virtual(node: Element) -> bool:
     return tagged or node.get("name", "").rstrip(", ") in ("ANYCASTORIGIN", "ANYCASTDESTINATION")
 
 
-def chosen_layers(root: Element, place: str, reading: Reading) -> tuple[Element, Element]:
+def _chosen_layers(root: Element, place: str, reading: Reading) -> tuple[Element, Element]:
     """The layer of the cables, and that of the demands: the same, unless it has none and just one other has."""
     loaded = [layer for layer in root.iterfind("layer") if layer.find("demand") is not None]
     layers = [layer for layer in root.iterfind("layer") if layer.find("link") is not None] or loaded

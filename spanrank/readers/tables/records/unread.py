@@ -8,7 +8,7 @@ from datetime import date
 from spanrank.readers.spelling import folded, vocabulary, words
 from spanrank.readers.states import NO
 from spanrank.readers.tables.columns import NODES, PERIOD
-from spanrank.readers.tables.layout import rough_number
+from spanrank.readers.tables.numbers import rough_number
 from spanrank.readers.tables.table import Table
 from spanrank.readers.tables.units import money_in, stated_rate
 from spanrank.wording import joined, shown, some

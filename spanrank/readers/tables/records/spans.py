@@ -1,21 +1,32 @@
-"""The table of spans."""
+"""Tables whose rows are spans: those of the network, the candidates, and the changes of projects."""
 
 import re
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
-from spanrank.readers.draft import OWN_PRICES, Span
-from spanrank.readers.spelling import folded, without_remark, words
-from spanrank.readers.tables.columns import match_columns, own_price_field
-from spanrank.readers.tables.layout import rough_number
+from spanrank.readers.draft import OWN_PRICES, Draft, ProjectRow, Span
+from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import folded, vocabulary, without_remark, words
+from spanrank.readers.states import answer
+from spanrank.readers.tables import columns
+from spanrank.readers.tables.cells import Grid, respellings
+from spanrank.readers.tables.columns import Kind, match_columns, own_price_field
 from spanrank.readers.tables.measures import lengths, numbers, prices, rates
-from spanrank.readers.tables.numbers import split_unit
-from spanrank.readers.tables.records.geometry_columns import routes
-from spanrank.readers.tables.records.risk_rows import risk_lists
+from spanrank.readers.tables.numbers import NOT_GIVEN, rough_number, split_unit
+from spanrank.readers.tables.records.nodes import node_records, plane_unit
+from spanrank.readers.tables.records.periods import period_label, year_in
+from spanrank.readers.tables.records.risks import risk_lists
 from spanrank.readers.tables.records.state_columns import row_states
-from spanrank.readers.tables.records.unread import account_for, numeric_columns, warn_of_span_columns
+from spanrank.readers.tables.records.unread import (
+    account_for,
+    numeric_columns,
+    warn_of_candidate_columns,
+    warn_of_span_columns,
+)
+from spanrank.readers.tables.records.wkt import routes
 from spanrank.readers.tables.table import Table
 from spanrank.readers.tables.units import LINE_RATES, gbps_per, port_rate, rate_name, stated_rate
 from spanrank.wording import shown, some
@@ -31,21 +42,60 @@ _PORT_SPEED = re.compile(
     f"(?:speed|rate|capacity|bandwidth|{_RATE_UNIT})(?:per{_LINK}|each)){_RATE_UNIT}?"
 )
 
+_ACTIONS = {
+    "add": vocabulary("add added new build create construct lease"),
+    "retire": vocabulary("retire retired remove delete drop decommission cease close"),
+    "metric": vocabulary("metric retune reweight setmetric changemetric newmetric"),
+}
+_AT_ONCE = re.compile(r"(?i)now|any|today|immediate(ly)?|asap")
+
+
+def draft_from_grids(nodes: Grid | None, spans: Grid, reading: Reading) -> Draft:
+    """The network in a table of spans, and perhaps one of nodes."""
+    draft = Draft(spans.place, None, [])
+    span_table = None
+    with reading.collecting():
+        span_table = Table(spans, columns.SPANS, reading, _mentioned(nodes) if nodes and nodes.inline else ())
+    if nodes is not None:
+        with reading.collecting():
+            ends = respellings(_end_names(span_table) if span_table else ())
+            node_table = Table(nodes, columns.NODES, reading, ends)
+            # Where there are both names and codes, use those that the two tables share.
+            node_table.prefer("name", ends)
+            draft.nodes, draft.geographic = node_records(node_table, node_table.names("name"))
+            draft.plane_unit = plane_unit(node_table)
+    if span_table is None:
+        raise InputError(*reading.problems)
+    if draft.nodes is not None:
+        span_table.prefer("a", respellings(draft.names()))
+        span_table.prefer("b", respellings(draft.names()))
+    draft.spans = span_records(span_table)
+    draft.unused = list(numeric_columns(span_table).values())
+    return draft
+
+
+def _mentioned(grid: Grid) -> set[str]:
+    return {cell for _, cells in grid.rows[: limits.SPANS] for cell in cells if isinstance(cell, str)}
+
+
+def _end_names(spans: Table) -> set[str]:
+    return {name for column in spans.found["a"] + spans.found["b"] for name in spans.spelled(column)}
+
 
 def span_records(table: Table) -> list[Span]:
     """A span for each row that has both its ends."""
     _check_metric(table)
-    fields = shared_fields(table)
+    fields = _shared_fields(table)
     for field in ("working", "spare", "installed"):
         fields[field], fields[f"{field}_gbps"] = _capacities(table, field)
     fields["id"] = list(table.texts("id"))
     fields["state"] = list(row_states(table))
     warn_of_span_columns(table)
     account_for(table)
-    return spans_of(table, fields)
+    return _spans_of(table, fields)
 
 
-def shared_fields(table: Table) -> dict[str, list[object]]:
+def _shared_fields(table: Table) -> dict[str, list[object]]:
     """The columns that spans and candidates both have, by the name of a Span's field."""
     ends: dict[str, list[object]] = {end: list(table.names(end)) for end in "ab"}
     km = lengths(table)
@@ -67,7 +117,7 @@ def _own_prices(table: Table, km: list[Decimal | None]) -> dict[str, list[object
     return {field: list(prices(table, field, km)) for field in OWN_PRICES if table.read_with_horizon(field)}
 
 
-def spans_of(table: Table, fields: dict[str, list[object]]) -> list[Span]:
+def _spans_of(table: Table, fields: dict[str, list[object]]) -> list[Span]:
     """Columns as rows, with floats for decimals."""
     spans = []
     for place, *values in zip(table.places, *fields.values(), strict=True):
@@ -172,3 +222,77 @@ def _capacities(table: Table, field: str) -> tuple[list[object], list[object]]:
         if number is not None and number != int(number):
             values.refuse(at, "Give a whole number of links")
     return [None if number is None else int(number) for number in found], list(in_gbps)
+
+
+def candidate_records(grid: Grid, names: Collection[str], reading: Reading) -> list[Span]:
+    """A span for each listed candidate. `names` are the network's nodes."""
+    table = _table(grid, columns.CANDIDATES, names, reading)
+    return _new_spans(table, {"name": list(_names(table))})
+
+
+def project_records(grid: Grid, names: Collection[str], reading: Reading) -> list[ProjectRow]:
+    """The rows of a table of projects. `names` are the network's nodes."""
+    table = _table(grid, columns.PROJECTS, names, reading)
+    table.found["project"] = table.found["project"][:1]
+    projects = dict(zip(table.places, table.names("project"), strict=True))
+    actions = dict(zip(table.places, _actions(table), strict=True))
+    spans = _new_spans(table, {"id": list(table.texts("span")), "name": list(_names(table))})
+    return [
+        ProjectRow(project, action, span)
+        for span in spans
+        if (project := projects[span.place]) and (action := actions[span.place])
+    ]
+
+
+def _table(grid: Grid, kind: Kind, names: Collection[str], reading: Reading) -> Table:
+    known = respellings(names)
+    table = Table(grid, kind, reading, known)
+    table.prefer("a", known)
+    table.prefer("b", known)
+    return table
+
+
+def _new_spans(table: Table, fields: dict[str, list[object]]) -> list[Span]:
+    fields |= _shared_fields(table)
+    km = [length if isinstance(length, Decimal) else None for length in fields["length"]]
+    fields["build_cost"] = list(prices(table, "build_cost", km))
+    fields["earliest"] = list(_earliest_years(table))
+    fields["state"] = list(row_states(table))
+    if "length" not in table and "route" not in table.uses.values() and (others := numeric_columns(table).values()):
+        table.reading.warn(
+            f"{table.grid.place}: found no lengths, so they are estimated. If "
+            f"{some(map(shown, others), 8)} holds them, name it in input.columns.length."
+        )
+    warn_of_candidate_columns(table)
+    account_for(table)
+    return _spans_of(table, fields)
+
+
+def _names(table: Table) -> list[str | None]:
+    """Under a header such as Candidate, yes and no are a state."""
+    found = table.found.pop("candidate", ())
+    if named := [at for at in found if not all(answer(text) is not None for text in table.distinct(at))]:
+        table.found["candidate"] = named[:1]
+    return table.texts("candidate")
+
+
+def _actions(table: Table) -> list[str | None]:
+    actions = []
+    for at, text in enumerate(table.texts("action")):
+        action = next((action for action, known in _ACTIONS.items() if folded(text or "add") in known), None)
+        if action is None:
+            table.values("action").refuse(at, "Give add, retire or metric")
+        actions.append(action)
+    return actions
+
+
+def _earliest_years(table: Table) -> list[int | None]:
+    if not table.read_with_horizon("earliest"):
+        return [None] * len(table.rows)
+    values = table.values("earliest")
+    labels = list(map(period_label, values.cells))
+    years = list(map(year_in, labels))
+    for at, (label, year) in enumerate(zip(labels, years, strict=True)):
+        if year is None and label.casefold() not in NOT_GIVEN and not _AT_ONCE.fullmatch(label):
+            values.refuse(at, "Give one year, such as 2029, or leave the cell empty")
+    return years

@@ -16,7 +16,7 @@ from typing import Any
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.formats.text import guessed_encoding, is_mostly_utf8
-from spanrank.readers.gis.files.features import Layer, feature_place, library, to_degrees
+from spanrank.readers.gis.features import Layer, feature_place, library, to_degrees
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.wording import joined, shown

@@ -9,9 +9,8 @@ from pathlib import Path, PurePosixPath
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
 from spanrank.readers.formats.text import decode_document, read_bytes
-from spanrank.readers.gis.files.features import Layer, refuse_too_much
-from spanrank.readers.gis.files.gdal import SHAPEFILE_MARK, SIDE_FILES, SQLITE_MARK, read_geopackage, read_shapefile
-from spanrank.readers.gis.files.geojson import read_geojson
+from spanrank.readers.gis.features import Layer, read_geojson, refuse_too_much
+from spanrank.readers.gis.gdal import SHAPEFILE_MARK, SIDE_FILES, SQLITE_MARK, read_geopackage, read_shapefile
 from spanrank.readers.reading import Reading
 from spanrank.readers.states import State, state_in_name, state_of
 from spanrank.readers.tables import columns
@@ -166,7 +165,7 @@ def _layers(path: Path, reading: Reading) -> list[Layer]:
 
 
 def _text_layers(content: bytes, title: str, place: str, reading: Reading) -> list[Layer]:
-    from spanrank.readers.gis.files.kml import read_kml  # XML is loaded only when needed
+    from spanrank.readers.gis.kml import read_kml
 
     text = decode_document(content, place, reading.options.encoding, reading.warnings)
     if text.lstrip()[:1] == "{":

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers.spelling import vocabulary, words
 from spanrank.readers.tables.cells import Cell, Unusable, spelled
 from spanrank.readers.tables.columns import PERIOD, headed
+from spanrank.readers.tables.measures import amounts
+from spanrank.readers.tables.records.unread import numeric_columns
 from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.units import gbps_per
 from spanrank.wording import joined, shown
 
 _TIME_WORDS = vocabulary(
@@ -59,6 +63,27 @@ def row_periods(table: Table, pairs: Sequence[object]) -> list[str]:
     if repeats:
         _warn_of_times(table, list(zip(pairs, labels, strict=True)), chosen)
     return labels
+
+
+def columns_by_period(table: Table) -> list[tuple[list[str], list[Decimal | None]]]:
+    """Under `input.periods`, the periods and amounts of a list that has a column for each year."""
+    setting = table.reading.options.periods
+    reading = table.reading
+    if not setting or any(headed(table.header, name) for name in setting.column):
+        return []
+    dated = [at for at in (*table.found["amount"], *numeric_columns(table)) if PERIOD.search(table.header[at])]
+    readings = []
+    units = set()
+    for at in dated:
+        table.found["amount"] = [at]
+        found = amounts(table.values("amount", gbps_per))
+        table.describe("amount", "of one period")
+        readings.append(([table.header[at]] * len(table.rows), found.numbers))
+        units.add(found.gbps)
+    if len(units - {None}) > 1:
+        reading.problem(f"{table.grid.place}: the periods' columns are in different units. Use one unit.")
+    reading.demand_gbps = next(filter(None, units), reading.demand_gbps)
+    return readings
 
 
 def _times(table: Table) -> list[int]:

@@ -1,19 +1,24 @@
-"""A sheet as it is shown: merged and hidden cells, and the units in number formats."""
+"""Workbooks of any kind, as they are shown: with merged and hidden cells, and the units in number formats."""
 
 import functools
+import io
 import re
+import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from spanrank.errors import InputError
+from spanrank.readers import limits
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, Measured, Unusable, number_as_shown, spelled
+from spanrank.readers.tables.cells import Cell, Grid, Measured, Unusable, filled, number_as_shown, spelled
 from spanrank.readers.tables.layout import TITLE_ROWS
 from spanrank.readers.tables.units import KM_PER_UNIT
 from spanrank.wording import counted, shown, some
 
+_LAST_ROW = 2**20
 Rows = list[tuple[int, list[Cell]]]
 _KINDS = (columns.NODES, columns.SPANS, columns.DEMANDS, columns.CANDIDATES)
 _PART = re.compile(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|(General|[Ee][+-]|[0#?.,%;@])|(.)')
@@ -39,6 +44,50 @@ class Worksheet(NamedTuple):
     hidden: bool
     rows: Iterable[tuple[int, list[Cell]]]
     layout: Layout
+
+
+def read_workbook(content: bytes, place: str) -> list[Grid]:
+    """Every sheet, hidden ones included, without its empty rows."""
+    grids = []
+    size = 0
+    try:
+        for sheet in _sheets(content, place):
+            rows = []
+            for number, cells in sheet.rows:
+                size += len(cells)
+                limits.refuse_above(size, limits.CELLS, "cells", place)
+                limits.refuse_above(number, _LAST_ROW, "rows", place)
+                if filled(cells):
+                    rows.append((number, cells))
+            at = f"{place}, sheet {shown(sheet.title)}"
+            remarks = apply_layout(rows, sheet.layout, at)
+            grids.append(Grid(at, list(rows), sheet.title, hidden=sheet.hidden, remarks=remarks))
+    except (InputError, ImportError):
+        raise
+    except Exception as error:  # the libraries raise errors of every kind on a damaged file
+        cause = shown(str(error.__cause__ or error))
+        raise InputError(
+            f"{place}: the workbook is damaged or has a password ({cause}). Save it again as .xlsx."
+        ) from None
+    return grids
+
+
+def _sheets(content: bytes, place: str) -> Iterator[Worksheet]:
+    from spanrank.readers.formats.excel import xls_sheets, xlsx_sheets
+    from spanrank.readers.formats.ods import ods_sheets
+
+    if not content.startswith(b"PK"):
+        return xls_sheets(content)
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    # zipfile never unpacks more than an entry declares, as long as it is deflated or stored.
+    entries = archive.infolist()
+    limits.refuse_above(sum(e.file_size for e in entries), limits.UNPACKED_BYTES, "bytes once unpacked", place)
+    if all(entry.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for entry in entries):
+        if "xl/workbook.xml" in archive.namelist():
+            return xlsx_sheets(archive, place)
+        if "content.xml" in archive.namelist():
+            return ods_sheets(archive, place)
+    raise InputError(f"{place}: this archive is not an .xlsx or .ods workbook. Unpack it, or save it as one.")
 
 
 def apply_layout(rows: Rows, layout: Layout, place: str) -> tuple[str, ...]:

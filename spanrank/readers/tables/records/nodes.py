@@ -16,8 +16,8 @@ from spanrank.readers.tables.cells import Cell, Measured, spelled
 from spanrank.readers.tables.columns import stated_length_unit
 from spanrank.readers.tables.measures import numbers
 from spanrank.readers.tables.numbers import NOT_GIVEN, is_number, parse_number
-from spanrank.readers.tables.records.geometry_columns import positions
 from spanrank.readers.tables.records.unread import account_for, warn_of
+from spanrank.readers.tables.records.wkt import positions
 from spanrank.readers.tables.table import Table
 from spanrank.wording import shown, some
 

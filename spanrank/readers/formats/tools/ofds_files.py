@@ -13,10 +13,15 @@ from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.fields import member, objects
 from spanrank.readers.formats.json_file import parse_json
 from spanrank.readers.formats.text import decode_document, read_bytes
-from spanrank.readers.formats.tools.ofds import chosen_network, is_span, read_ofds_geojson
-from spanrank.readers.formats.tools.ofds.flattened import read_ofds_tables
-from spanrank.readers.formats.tools.ofds.network import Record, draft_from_records
-from spanrank.readers.gis.files.layers import unpacked
+from spanrank.readers.formats.tools.ofds import (
+    Record,
+    chosen_network,
+    draft_from_records,
+    is_span,
+    read_ofds_geojson,
+    read_ofds_tables,
+)
+from spanrank.readers.gis.layers import unpacked
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.wording import shown, some

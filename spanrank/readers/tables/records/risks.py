@@ -9,8 +9,7 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded
 from spanrank.readers.states import answer
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Listed, Unusable, respellings, spelled
-from spanrank.readers.tables.grid import Grid
+from spanrank.readers.tables.cells import Grid, Listed, Unusable, respellings, spelled
 from spanrank.readers.tables.measures import lengths
 from spanrank.readers.tables.numbers import NOT_GIVEN
 from spanrank.readers.tables.records.unread import account_for, numeric_columns, warn_of

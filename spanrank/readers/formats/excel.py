@@ -10,7 +10,7 @@ from itertools import repeat
 from typing import Any
 
 from spanrank.readers import limits
-from spanrank.readers.formats.spreadsheets.as_shown import Layout, Worksheet, formatted_number
+from spanrank.readers.formats.workbooks import Layout, Worksheet, formatted_number
 from spanrank.readers.tables.cells import Cell, Unusable, as_cell
 
 _LAST_DAY = 2_957_000  # late in the year 9999

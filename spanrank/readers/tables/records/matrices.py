@@ -13,14 +13,12 @@ from spanrank.readers import limits
 from spanrank.readers.draft import Demand
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded, vocabulary, without_remark
-from spanrank.readers.tables.cells import Cell, spelled
+from spanrank.readers.tables.cells import Cell, Grid, Row, cell_at, filled, spelled
 from spanrank.readers.tables.columns import headed
-from spanrank.readers.tables.grid import Grid, Row, cell_at, filled
-from spanrank.readers.tables.layout import TITLE_ROWS, heeded, is_comment, is_sum, rough_number, says_total
-from spanrank.readers.tables.numbers import NOT_GIVEN, Values, is_number
-from spanrank.readers.tables.records.amounts import amounts
-from spanrank.readers.tables.records.period_columns import period_label
-from spanrank.readers.tables.split_numbers import first_split, refuse_split
+from spanrank.readers.tables.layout import TITLE_ROWS, heeded, is_comment, is_sum, says_total
+from spanrank.readers.tables.measures import amounts
+from spanrank.readers.tables.numbers import NOT_GIVEN, Values, first_split, is_number, refuse_split, rough_number
+from spanrank.readers.tables.records.periods import period_label
 from spanrank.readers.tables.units import rate_name, stated_rate
 from spanrank.wording import counted, shown, some
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from spanrank.readers import limits
 from spanrank.readers.formats.xml_file import parse_xml
-from spanrank.readers.gis.files.features import Layer, feature_place, to_degrees
+from spanrank.readers.gis.features import Layer, feature_place, to_degrees
 from spanrank.readers.reading import Reading
 from spanrank.readers.states import State, state_of
 from spanrank.readers.tables import columns

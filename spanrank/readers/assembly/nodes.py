@@ -1,14 +1,17 @@
-"""Which nodes are sites, and which are only places where cables meet."""
+"""A network's nodes: their names and positions, and which are sites and which only junctions."""
 
+import copy
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 from spanrank.errors import did_you_mean
+from spanrank.readers import limits
 from spanrank.readers.draft import Draft, Node, Span
 from spanrank.readers.reading import Reading
-from spanrank.readers.spelling import folded, vocabulary, without_remark, words
-from spanrank.wording import counted, shown, some
+from spanrank.readers.spelling import folded, squeezed, vocabulary, without_remark, words
+from spanrank.readers.tables.cells import respellings
+from spanrank.wording import counted, joined, shown, some
 
 # No town is called so, and these count anywhere in a name.
 _CLOSURES = re.compile(
@@ -26,6 +29,98 @@ _SITE_WORDS = vocabulary(
     "pop presence site exchange office hub headend datacentre datacenter centre center ixp station cablelanding "
     "landing tower cabinet aggregation router olt roadm"
 )
+
+
+def lookalikes(names: Iterable[str]) -> list[str]:
+    """Each set of names that differ only in case, spaces or punctuation, as a message gives it."""
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(squeezed(name) or name, []).append(name)
+    return [joined(map(shown, group[:3])) for group in spellings.values() if len(group) > 1]
+
+
+class NodeIndex:
+    """Each node's position, under any spelling of its name."""
+
+    def __init__(self, names: Sequence[str], reading: Reading) -> None:
+        self._names = {name: position for position, name in enumerate(names)}
+        self.positions = {spelling: self._names[name] for spelling, name in respellings(names).items()}
+        self._reading = reading
+        self._reported: set[str] = set()
+
+    def with_junctions(self, names: Sequence[str]) -> "NodeIndex":
+        """This index with more nodes, which follow the others."""
+        extended = copy.copy(self)
+        added = {name: position for position, name in enumerate(names, len(self._names))}
+        extended._names = self._names | added
+        extended.positions = self.positions | added
+        return extended
+
+    def spelling(self, name: str) -> str:
+        """A node's name as the network spells it."""
+        return list(self._names)[self.positions[name]] if name in self.positions else name
+
+    def pair(self, a: str, b: str, place: str) -> tuple[int, int] | None:
+        """Both positions, or None after noting each unknown name, once."""
+        try:
+            return self.positions[a], self.positions[b]
+        except KeyError:
+            for name in (a, b):
+                if name not in self.positions and name not in self._reported:
+                    self._reported.add(name)
+                    self._reading.problem(f"{place}: there is no node {shown(name)}.{self._advice(name)}")
+            return None
+
+    def _advice(self, name: str) -> str:
+        for other in self._names:
+            if name.isdigit() and other.lstrip("0") == name.lstrip("0"):
+                return f" Did you mean {other!r}? A spreadsheet drops leading zeros unless the cell is text."
+        if suggestion := did_you_mean(name[:200], self._names):
+            return suggestion
+        if self._reading.options.keep_largest_component:
+            return " Correct the name, or remove the row if the node is outside the largest component."
+        return " Correct the name, or add the node."
+
+
+def unify_numbered_names(draft: Draft, reading: Reading) -> None:
+    """A column of floats has node 7 as 7.0."""
+    if draft.nodes is None:
+        named = draft.names()
+        known = respellings(name for name in named if name.isdigit())
+        if twice := sorted(name for name in named if known.get(name, name) != name):
+            reading.warn(f"{draft.place}: {shown(twice[0])} and {shown(known[twice[0]])} are read as one node.")
+    else:
+        known = respellings(node.name for node in draft.nodes)
+    draft.spans = [span._replace(a=known.get(span.a, span.a), b=known.get(span.b, span.b)) for span in draft.spans]
+
+
+def nodes_of(draft: Draft, spans: list[Span], reading: Reading) -> list[Node]:
+    """The listed nodes, or else those that the spans name."""
+    nodes: dict[str, Node] = {}
+    if draft.nodes is None:
+        for span in spans:
+            for name in (span.a, span.b):
+                nodes.setdefault(name, Node(span.place, name))
+        _warn_of_lookalikes(list(nodes), draft.place, reading)
+    for node in draft.nodes or ():
+        if node.name in nodes:
+            reading.problem(
+                f"{node.place}: the node {shown(node.name)} is listed twice (first at "
+                f"{nodes[node.name].place}). Remove or rename one."
+            )
+        nodes.setdefault(node.name, node)
+    for node in nodes.values():
+        if not 0 < len(node.name) <= limits.NAME_LENGTH:
+            reading.problem(f"{node.place}: the name is {shown(node.name)}. Give 1 to {limits.NAME_LENGTH} characters.")
+    return list(nodes.values())
+
+
+def _warn_of_lookalikes(names: list[str], place: str, reading: Reading) -> None:
+    """With no table of nodes, nothing else would catch a name typed two ways."""
+    if broken := [shown(name) for name in names if not name.isprintable()]:
+        reading.warn(f"{place}: these names hold line breaks or other control characters: {some(broken)}.")
+    if alike := lookalikes(names):
+        reading.warn(f"{place}: these names look alike, but are read as different nodes: {some(alike)}.")
 
 
 def with_junctions(nodes: Sequence[Node], spans: Sequence[Span], draft: Draft, reading: Reading) -> list[Node]:

@@ -11,10 +11,8 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded, remark, vocabulary, without_remark, words
 from spanrank.readers.states import answer
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, respellings, spelled
-from spanrank.readers.tables.grid import Grid
-from spanrank.readers.tables.layout import rough_number
-from spanrank.readers.tables.numbers import NOT_GIVEN
+from spanrank.readers.tables.cells import Cell, Grid, respellings, spelled
+from spanrank.readers.tables.numbers import NOT_GIVEN, rough_number
 from spanrank.readers.tables.records.unread import UNPROTECTED, account_for
 from spanrank.readers.tables.table import Table
 from spanrank.readers.tables.units import ms_per

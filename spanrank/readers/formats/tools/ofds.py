@@ -1,8 +1,12 @@
-"""An OFDS network's nodes and spans as a Draft, whichever form they came in."""
+"""The Open Fibre Data Standard (OFDS): its records of nodes and spans, and those records as GeoJSON and as tables.
 
+In a table, a header is a path such as spans/0/start. `ofds_files` finds the files.
+"""
+
+import re
 import statistics
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,19 +16,23 @@ from spanrank.network.model import Floats
 from spanrank.network.polyline import Polyline, km_between
 from spanrank.readers import limits
 from spanrank.readers.draft import Draft, Node, Point, Span
-from spanrank.readers.formats.fields import NodeIds, member, metric_in, point, quantity
-from spanrank.readers.formats.graphs import node_id
-from spanrank.readers.gis.files.features import positions
-from spanrank.readers.gis.lines import Line, course_of, lines_of
-from spanrank.readers.gis.topology import connect, first_copies
+from spanrank.readers.formats.fields import NodeIds, member, metric_in, node_id, point, quantity
+from spanrank.readers.gis.attributes import first_copies
+from spanrank.readers.gis.features import positions
+from spanrank.readers.gis.noding import Line, course_of, lines_of
+from spanrank.readers.gis.routes import connect
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded
 from spanrank.readers.states import is_left_out, state_in_name
+from spanrank.readers.tables.cells import Grid, spelled
 from spanrank.readers.tables.units import KM_PER_UNIT
 from spanrank.wording import counted, shown, some
 
 Record = Mapping[str, Any]
 _ONE_PLACE_KM = 0.05  # closer than in a GIS, since the spans say which node they mean
+
+_PATH = re.compile(r"(?:networks/0/)?(nodes|spans)/0/(.+)")
+_WKT = re.compile(r"\s*(POINT|LINESTRING|MULTILINESTRING)\s*Z?M?\s*\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
 
 
 def draft_from_records(nodes: list[Record], spans: list[Record], place: str, reading: Reading) -> Draft:
@@ -205,3 +213,102 @@ def _position(position: Any, place: str, reading: Reading) -> Point | None:
     if not isinstance(position, list) or len(position) < 2 or None in position[:2]:
         raise InputError(f"{place}: {shown(position)} is not a position. Give [longitude, latitude].")
     return point(position[0], position[1], place, reading)
+
+
+def read_ofds_geojson(features: list[Record], place: str, reading: Reading) -> Draft:
+    """`features` are those of the nodes' file and the spans' file together."""
+    owners = [member(feature, "properties", "network") for feature in features]
+    networks = {node_id(member(owner, "id")): owner for owner in owners if isinstance(owner, Mapping)}
+    wanted = node_id(chosen_network(list(networks.values()), place, reading).get("id")) if networks else ""
+    nodes: list[Record] = []
+    spans: list[Record] = []
+    for feature, owner in zip(features, owners, strict=True):
+        properties = feature.get("properties")
+        geometry = feature.get("geometry")
+        if not isinstance(properties, Mapping):
+            raise InputError(f"{place}: a feature has no properties. Give each node an id, and each span its ends.")
+        if isinstance(owner, Mapping) and node_id(owner.get("id")) != wanted:
+            continue
+        if is_span(feature):
+            spans.append({**properties, "route": geometry})
+        else:
+            nodes.append({**properties, "location": geometry})
+    # Each span carries a copy of its end nodes, so the spans' file can stand alone.
+    listed = {node_id(node.get("id")) for node in nodes}
+    ends = [span.get(key) for span in spans for key in ("start", "end")]
+    copies = {node_id(end.get("id")): end for end in ends if isinstance(end, Mapping)}
+    return draft_from_records(nodes + [end for key, end in copies.items() if key not in listed], spans, place, reading)
+
+
+def is_span(feature: Record) -> bool:
+    """Whether a GeoJSON feature is a span, and not a node."""
+    lines = member(feature, "geometry", "type") in ("LineString", "MultiLineString")
+    return lines or member(feature, "properties", "start") is not None
+
+
+def chosen_network(networks: list[Record], place: str, reading: Reading) -> Record:
+    """The only network, or the one that `input.layer` names."""
+    wanted = reading.options.layer
+    chosen = [network for network in networks if not wanted or wanted in (network.get("name"), network.get("id"))]
+    if len(chosen) != 1:
+        names = some((shown(network.get("name") or network.get("id")) for network in networks), 10)
+        raise InputError(f"{place}: holds {counted(len(networks), 'network')}. Name one in input.layer: {names}.")
+    return chosen[0]
+
+
+def read_ofds_tables(grids: list[Grid], place: str, reading: Reading) -> Draft:
+    """`grids` hold the nodes and the spans, and perhaps other tables of the standard."""
+    found: dict[str, list[tuple[str, dict[str, Any]]]] = {"nodes": [], "spans": []}
+    for grid in grids:
+        for noun, network, record in _records(grid):
+            found[noun].append((network, record))
+    for noun in (noun for noun, records in found.items() if not records):
+        raise InputError(f"{place}: OFDS tables need their {noun} too, in {noun}.csv beside it or in a sheet.")
+    networks = dict.fromkeys(network for network, _ in found["spans"])
+    wanted = chosen_network([{"id": network} for network in networks], place, reading)["id"]
+    nodes, spans = ([record for network, record in found[noun] if network == wanted] for noun in found)
+    return draft_from_records(list(nodes), list(spans), place, reading)
+
+
+def _records(grid: Grid) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """Each row's kind, its network's id and its fields. A template's rows of guidance start with #."""
+    rows = [(n, list(map(spelled, cells))) for n, cells in grid.rows]
+    top = next((at for at, (_, cells) in enumerate(rows[:10]) if any(map(_PATH.fullmatch, cells))), None)
+    if top is None:
+        return
+    header = rows[top][1]
+    paths = {at: match for at, title in enumerate(header) if (match := _PATH.fullmatch(title))}
+    # The tables of providers and the like repeat only the id of their node or span.
+    if not any("/0/" not in match[2] and match[2] != "id" for match in paths.values()):
+        return
+    noun = next(iter(paths.values()))[1]
+    for number, cells in rows[top + 1 :]:
+        if not cells[0].startswith("#"):
+            fields = {match[2]: cells[at] for at, match in paths.items() if at < len(cells) and cells[at]}
+            named = dict(zip(header, cells, strict=False))
+            yield noun, named.get("id", named.get("networks/0/id", "")), _typed(fields, grid.at(number))
+
+
+def _typed(fields: dict[str, str], place: str) -> dict[str, Any]:
+    record: dict[str, Any] = dict(fields)
+    for key in fields.keys() & {"directed", "accessPoint"}:
+        record[key] = fields[key].casefold().endswith(("true", "1"))
+    for key in fields.keys() & {"type", "transmissionMedium"}:
+        record[key] = fields[key].split(";")
+    for key in ("location", "route"):
+        if key in fields:
+            record[key] = _from_wkt(fields[key], place)
+        elif listed := fields.get(f"{key}/coordinates"):  # before version 0.2
+            pairs = [pair.split(",") for pair in listed.split(";")]
+            record[key] = {"coordinates": pairs if key == "route" else re.split("[;,]", listed)}
+    return record
+
+
+def _from_wkt(text: str, place: str) -> dict[str, Any]:
+    match = _WKT.fullmatch(text)
+    if match is None:
+        raise InputError(f"{place}: {shown(text)} is not a POINT or LINESTRING in well-known text. Is it cut short?")
+    parts = [[pair.split() for pair in part.strip("() ").split(",")] for part in re.split(r"\)\s*,", match[2])]
+    if match[1].upper() == "POINT":
+        return {"coordinates": parts[0][0]}
+    return {"type": "MultiLineString", "coordinates": parts}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from spanrank.readers import limits
-from spanrank.readers.formats.spreadsheets.as_shown import Layout, Worksheet, formatted_number
+from spanrank.readers.formats.workbooks import Layout, Worksheet, formatted_number
 from spanrank.readers.formats.xml_file import xml_events
 from spanrank.readers.tables.cells import Cell, Unusable, as_cell, clean
 from spanrank.readers.tables.numbers import parse_number

@@ -1,1 +1,0 @@
-"""GIS files in, layers of points and lines out, in longitude and latitude."""
