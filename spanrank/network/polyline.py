@@ -25,8 +25,8 @@ class Polyline:
         """The positions at these distances from the start."""
         before = np.clip(np.searchsorted(self.along, km, "right") - 1, 0, len(self.along) - 2)
         share = (km - self.along[before]) / np.maximum(self.along[before + 1] - self.along[before], 1e-12)
-        step = _wrapped(self.vertices[before + 1] - self.vertices[before])
-        return _wrapped(self.vertices[before] + np.clip(share, 0, 1)[:, None] * step)
+        step = wrapped(self.vertices[before + 1] - self.vertices[before])
+        return wrapped(self.vertices[before] + np.clip(share, 0, 1)[:, None] * step)
 
     def between(self, start: float, stop: float) -> Floats:
         """The vertices of the stretch between two distances from the start."""
@@ -42,7 +42,8 @@ class Polyline:
         return (after - before) / max(float(np.linalg.norm(after - before)), 1e-12)
 
 
-def _wrapped(positions: Floats) -> Floats:
+def wrapped(positions: Floats) -> Floats:
+    """`positions`, with the longitudes changed in place to lie from -180 to 180."""
     positions[:, 0] -= 360 * np.round(positions[:, 0] / 360)
     return positions
 

@@ -2,7 +2,6 @@
 
 A source passes through once: `sources` picks a reader, `formats` and `gis` turn bytes into grids or graphs, `tables`
 turns cells into the records of `draft`, and `assembly` turns those into a Network.
-Only this module and `discovery` call `assembly`.
 """
 
 from collections.abc import Iterator
@@ -25,16 +24,16 @@ from spanrank.readers.assembly.demands import (
     with_model,
     with_protected_share,
 )
-from spanrank.readers.assembly.equipment import equipment_records, modes_from, sizes_from
+from spanrank.readers.assembly.equipment import modes_from, sizes_from
 from spanrank.readers.assembly.geometry import settle_lengths
 from spanrank.readers.assembly.risk_groups import check_risks, with_risks
 from spanrank.readers.formats.yaml_file import read_yaml, refuse_other_tools
 from spanrank.readers.options import InputOptions, Periods, Wanted
 from spanrank.readers.reading import Reading, ReadSettings, TooManyProblems
 from spanrank.readers.sources import (
+    gis_file,
     is_word,
     latency_column,
-    load_candidates,
     load_demand_limits,
     load_demands,
     load_draft,
@@ -43,7 +42,7 @@ from spanrank.readers.sources import (
 )
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.records.service import latency_records
-from spanrank.readers.tables.records.spans import project_records
+from spanrank.readers.tables.records.spans import candidate_records, project_records
 
 __all__ = [
     "InputOptions",
@@ -122,9 +121,8 @@ def read_demands(source: Any, network: Network, settings: ReadSettings) -> Netwo
                 raise InputError(f"{place}: name the column of weights in input.columns.weight instead.")
             network = with_model(network, model, place, reading)
         else:
-            rows, place = load_demands(
-                source, network.names, place, reading, in_order=not settings.options.keep_largest_component
-            )
+            in_order = not settings.options.keep_largest_component
+            rows, place = load_demands(source, network.names, place, reading, in_order=in_order)
             network = with_demands(network, rows, place, reading)
         network = with_protected_share(network, reading)
         _check_demands(network, place, reading, asked_for=True, routable=True)
@@ -140,8 +138,12 @@ def read_candidates(source: Any, network: Network, settings: ReadSettings, *, ne
         if is_word(source, "planned") and network_source is not None:
             draft = load_draft(network_source, replace(reading, warnings=[], notes=[]))
             return candidates_from(planned_candidates(draft, network, reading), network, draft.place, reading)
-        listed, splices, place = load_candidates(source, network, reading)
-        return candidates_from(listed, network, place, reading, splices)
+        place = f"{settings.origin}: candidates.list"
+        if routes := gis_file(source, place, reading):
+            listed, splices = gis.surveyed_routes(routes, network, reading)
+            return candidates_from(listed, network, str(routes[0]), reading, splices)
+        grid = load_grid(source, columns.CANDIDATES, (), place, reading)
+        return candidates_from(candidate_records(grid, network.names, reading), network, grid.place, reading)
 
 
 def read_projects(source: Any, network: Network, settings: ReadSettings) -> list[Project]:
@@ -155,14 +157,14 @@ def read_sizes(source: Any, network: Network, settings: ReadSettings) -> tuple[S
     """The sizes in a config's `equipment.sizes`."""
     with _reading(settings) as reading:
         grid = load_grid(source, columns.SIZES, (), f"{settings.origin}: equipment.sizes", reading)
-        return sizes_from(equipment_records(grid, columns.SIZES, reading), network, grid.place, reading)
+        return sizes_from(grid, network, reading)
 
 
 def read_modes(source: Any, network: Network, settings: ReadSettings) -> tuple[Mode, ...]:
     """The modes in a config's `equipment.transponders`."""
     with _reading(settings) as reading:
         grid = load_grid(source, columns.MODES, (), f"{settings.origin}: equipment.transponders", reading)
-        return modes_from(equipment_records(grid, columns.MODES, reading), network, grid.place, reading)
+        return modes_from(grid, network, reading)
 
 
 def read_latency_limits(

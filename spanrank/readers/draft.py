@@ -1,18 +1,21 @@
 """What a file says, by name and still unchecked. Every format's reader returns a Draft."""
 
-from collections.abc import Callable, Iterable, KeysView, Mapping, Sequence
+from collections.abc import Callable, Iterable, KeysView, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanrank.network.model import Floats
-from spanrank.network.polyline import km_between
+from spanrank.network.model import Floats, Network
+from spanrank.network.polyline import chained, km_between
 from spanrank.wording import shown, some
 
 Point = tuple[float, float]  # x and y, or longitude and latitude
-OWN_PRICES = ("link_cost", "link_yearly_cost", "yearly_cost")  # fields of a Span
+MOST_PARTS = 2000  # of a line that are chained, which takes time as their square
+# Fields of a Span
+OWN_PRICES = ("link_cost", "link_yearly_cost", "yearly_cost")
+CAPACITIES = ("working", "spare", "installed", "working_gbps", "spare_gbps", "installed_gbps")
 
 
 class Node(NamedTuple):
@@ -120,15 +123,26 @@ class Draft:
         listed = [node.name for node in self.nodes or ()]
         return dict.fromkeys([*listed, *(end for span in self.spans for end in (span.a, span.b))]).keys()
 
-    def mark_one_way(self, flags: Sequence[bool]) -> None:
-        """For formats in which each link says for itself whether it is one-way."""
-        self.one_way = all(flags)
-        self.spans = [span._replace(one_way=flag) for span, flag in zip(self.spans, flags, strict=True)]
-
 
 def span_list(spans: Iterable[Span]) -> str:
     """The first few spans, as messages list them."""
     return some(f"{shown(span.a)} to {shown(span.b)}" for span in spans)
+
+
+def given(field: str, spans: Iterable[Span]) -> list[Any]:
+    """The values of a field, in the spans that have it."""
+    return [value for span in spans if (value := getattr(span, field)) is not None]
+
+
+def positions_of(network: Network) -> dict[str, Point]:
+    """The position of each node that has one, by name."""
+    placed = zip(network.names, network.coordinates.tolist(), strict=True)
+    return {name: (x, y) for name, (x, y) in placed if not np.isnan(x)}
+
+
+def as_one_line(parts: list[Floats]) -> Floats:
+    """The parts of a route end to end, however they are drawn."""
+    return chained(parts)[0] if len(parts) <= MOST_PARTS else np.vstack(parts)
 
 
 def from_a_to_b(course: Floats, span: Span, sites: Mapping[str, Point | None]) -> Floats:

@@ -42,6 +42,11 @@ class GisFile(NamedTuple):
     unpacked_size: int
 
 
+def network_file() -> GisFile:
+    """The limits on every GIS file but those of candidates.along."""
+    return GisFile(FEATURES, VERTICES, FILE_BYTES, UNPACKED_BYTES)
+
+
 # The layers of candidates.along, each and together, and the courses on them
 ROAD_FILE = GisFile(features=1_000_000, vertices=10_000_000, size=1_000_000_000, unpacked_size=2_000_000_000)
 ROAD_KM = 12_500_000

@@ -47,11 +47,7 @@ class Reading(ReadSettings):
     working_gbps: Decimal | None = None  # the same for the spans' working capacity
     problems: list[str] = field(default_factory=list)
     opened: dict[Path, list[Grid] | str] = field(default_factory=dict)  # one workbook serves several tables
-    gis_file_limits: limits.GisFile = field(
-        default_factory=lambda: limits.GisFile(
-            limits.FEATURES, limits.VERTICES, limits.FILE_BYTES, limits.UNPACKED_BYTES
-        )
-    )
+    gis_file_limits: limits.GisFile = field(default_factory=limits.network_file)
 
     def problem(self, text: str) -> None:
         """Note a fault and read on, so that the user hears of them all at once."""

@@ -8,22 +8,22 @@ from pathlib import Path
 from typing import Any
 
 from spanrank.errors import InputError, did_you_mean
-from spanrank.network.changes import Junction
-from spanrank.network.model import Network
 from spanrank.readers import gis
-from spanrank.readers.draft import Demand, Draft, LatencyLimit, Membership, Span
+from spanrank.readers.assembly.demands import demand_model
+from spanrank.readers.draft import Demand, Draft, LatencyLimit, Membership
 from spanrank.readers.formats.delimited import read_delimited
 from spanrank.readers.formats.files import open_file, read_network_file, text_format
 from spanrank.readers.formats.graphs import PREFIX, read_networkx, read_topohub
 from spanrank.readers.formats.inline import inline_grid
 from spanrank.readers.formats.text import locate
+from spanrank.readers.formats.tools.ofds_files import OFDS_SUFFIXES
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.records.demands import demand_records
 from spanrank.readers.tables.records.risks import membership_records
-from spanrank.readers.tables.records.spans import candidate_records, draft_from_grids
+from spanrank.readers.tables.records.spans import draft_from_grids
 from spanrank.readers.tables.sheets import named_sheet, required_sheet, unstacked
 from spanrank.wording import shown
 
@@ -53,9 +53,7 @@ def load_draft(source: Any, reading: Reading) -> Draft:
     with reading.collecting():
         if path := _whole_network(spans, place, reading):
             companion = _whole_network(nodes, place, reading) or (gis_file(nodes, place, reading) or [None])[0]
-            if nodes is not None and (
-                companion is None or companion.suffix.lower() not in (".json", ".jsonl", ".ndjson", ".geojson", ".csv")
-            ):
+            if nodes is not None and (companion is None or companion.suffix.lower() not in OFDS_SUFFIXES):
                 raise InputError(f"{place}.spans: {path} is a whole network. Name it directly, as network.")
             return read_network_file(path, reading, companion)
         span_grid = load_grid(spans, columns.SPANS, (), f"{place}.spans", reading)
@@ -109,29 +107,17 @@ def load_memberships(names: Collection[str], reading: Reading) -> list[Membershi
     return membership_records(load_grid(source, columns.RISKS, names, place, reading), names, reading)
 
 
-def load_candidates(source: Any, network: Network, reading: Reading) -> tuple[list[Span], tuple[Junction, ...], str]:
-    """The rows of a config's `candidates.list`, the splice points among their ends, and what to call their source."""
-    place = f"{reading.origin}: candidates.list"
-    if routes := gis_file(source, place, reading):
-        return *gis.surveyed_routes(routes, network, reading), str(routes[0])
-    grid = load_grid(source, columns.CANDIDATES, (), place, reading)
-    return candidate_records(grid, network.names, reading), (), grid.place
-
-
 def load_demand_limits(network: Any, demands: Any, names: Collection[str], reading: Reading) -> list[LatencyLimit]:
     """The different latency limits that the demands give pairs of `names`. The sources are the config's."""
+    place = f"{reading.origin}: demands"
     quiet = replace(reading, warnings=[], notes=[])  # the demands have been read once already
     draft = load_draft(network, quiet) if demands is None or reading.options.keep_largest_component else None
     if draft and demands is None:
         rows = draft.demands()
-    elif (
-        is_word(demands, "uniform")
-        or is_word(demands, "gravity")
-        or (isinstance(demands, Mapping) and "gravity" in demands)
-    ):
+    elif demand_model(demands, place):
         rows = []
     else:
-        rows = load_demands(demands, draft.names() if draft else names, f"{reading.origin}: demands", quiet)[0]
+        rows = load_demands(demands, draft.names() if draft else names, place, quiet)[0]
     known = set(names)
     found: dict[tuple[frozenset[str], float], LatencyLimit] = {}
     for row in rows:

@@ -3,6 +3,8 @@
 import functools
 import re
 import unicodedata
+from collections.abc import Collection, Iterator
+from itertools import count
 
 _REMARK = re.compile(r"[(\[（](.*?)[)\]）]")
 
@@ -36,6 +38,11 @@ def remark(text: str) -> str:
 def without_remark(text: str) -> str:
     """What stands outside brackets."""
     return _REMARK.sub(" ", text).strip()
+
+
+def free_names(stem: str, taken: Collection[str]) -> Iterator[str]:
+    """Numbered names, less those that are taken."""
+    return (name for number in count(1) if (name := f"{stem} {number}") not in taken)
 
 
 def _unaccented(text: str) -> str:

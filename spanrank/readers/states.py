@@ -51,20 +51,7 @@ _WORDS = {
         "выведен демонтирован 停用 退网 废弃 廃止 撤去"
     ),
 }
-_DENIALS = (
-    "notin",
-    "not",
-    "non",
-    "nolonger",
-    "outof",
-    "nicht",
-    "ausser",
-    "hors",
-    "fuerade",
-    "forade",
-    "fuori",
-    "buiten",
-)
+_DENIALS = vocabulary("notin not non nolonger outof nicht ausser hors fuerade forade fuori buiten")
 _DENIED = _WORDS[State.IN_SERVICE] | vocabulary(
     "service use operation betrieb servicio serviço servizio esercizio bedrijf gebruik"
 )
@@ -104,13 +91,18 @@ def state_of(text: str) -> State | None:
     return None
 
 
+def is_absent(text: str) -> bool:
+    """Whether a word or phrase says that something is planned, or out of service."""
+    return state_of(text) in (State.PLANNED, State.OUT_OF_SERVICE)
+
+
 def state_in_name(name: str, places: Container[str] = ()) -> str | None:
     """The words that say in a name such as "Ash - Dale (proposed)" that a span is not in service.
 
     `places` are the folded names of the nodes, which say nothing. Nor does a name with states of both kinds.
     """
     bracketed = remark(name[:200])
-    if state_of(bracketed) in (State.PLANNED, State.OUT_OF_SERVICE) and folded(bracketed) not in places:
+    if is_absent(bracketed) and folded(bracketed) not in places:
         return bracketed
     parts = words(name[:200])
     found = []
@@ -145,4 +137,4 @@ def is_left_out(state: str | None, options: InputOptions) -> bool:
         return False
     if is_among(state, options.drop_states):
         return True
-    return not is_kept(state, options) and state_of(state) in (State.PLANNED, State.OUT_OF_SERVICE)
+    return not is_kept(state, options) and is_absent(state)

@@ -7,13 +7,13 @@ from decimal import Decimal
 
 import numpy as np
 
-from spanrank.network.model import Floats, Ints, Network, OwnPrices
+from spanrank.network.model import Floats, Network, OwnPrices
 from spanrank.readers import limits
 from spanrank.readers.assembly.demands import study_unit
 from spanrank.readers.assembly.geometry import placed_by_routes, settle_coordinates, with_routes
 from spanrank.readers.assembly.nodes import NodeIndex, nodes_of, unify_numbered_names, with_junctions
 from spanrank.readers.assembly.spans import in_service, two_way_spans
-from spanrank.readers.draft import OWN_PRICES, Draft, Span, span_list
+from spanrank.readers.draft import OWN_PRICES, Draft, Span, given, span_list
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded
 from spanrank.wording import counted, joined, shown
@@ -36,7 +36,6 @@ def build_network(draft: Draft, reading: Reading) -> tuple[Network, list[Span]]:
         draft.geographic = True
     coordinates, geographic = settle_coordinates(draft, nodes, reading)
     spans = with_routes(spans, {node.name: node.point for node in nodes}, geographic, draft.place, reading)
-    weights = [node.weight for node in nodes]
     junctions = np.array([node.junction for node in nodes], np.bool_)
     network = Network(
         names=names,
@@ -44,15 +43,25 @@ def build_network(draft: Draft, reading: Reading) -> tuple[Network, list[Span]]:
         geographic=geographic,
         ends=np.array([(index.positions[s.a], index.positions[s.b]) for s in spans], np.int64).reshape(-1, 2),
         lengths=np.array([span.length for span in spans], np.float64),
-        node_weights=None if weights.count(None) == len(weights) else np.array(weights, np.float64),
+        node_weights=optional([node.weight for node in nodes]),
         directed=reading.wanted.directed,
         metric=_metric(links, spans, draft.place, reading),
         span_ids=tuple(span.id or "" for span in spans) if any(span.id for span in spans) else None,
         junctions=junctions if junctions.any() else None,
-        courses=tuple(span.course for span in spans) if any(span.course is not None for span in spans) else None,
+        courses=courses_of(spans),
         own_prices=own_prices_of(spans),
     )
     return network, spans
+
+
+def optional(values: Sequence[float | None]) -> Floats | None:
+    """The values with NaN for None, if any is given."""
+    return np.array(values, np.float64) if any(value is not None for value in values) else None
+
+
+def courses_of(spans: Sequence[Span]) -> tuple[Floats | None, ...] | None:
+    """The spans' courses, if any has one."""
+    return tuple(span.course for span in spans) if given("course", spans) else None
 
 
 def own_prices_of(spans: Sequence[Span]) -> OwnPrices | None:
@@ -91,9 +100,11 @@ def with_links(network: Network, spans: Sequence[Span], draft: Draft, has_demand
     ignored = set(map(folded, reading.options.ignore))
     links = {}
     for field in (field for field in ("working", "spare", "installed") if field not in ignored):
-        counts, rates = _given(spans, field)
+        counts = [getattr(span, field) for span in spans]
+        rates = [getattr(span, f"{field}_gbps") for span in spans]
         if link and any(rate is not None for rate in rates):
-            counts = _from_rates(spans, link, field, draft.place, reading)
+            converted = _from_rates(spans, rates, link, field, draft.place, reading)
+            counts = [count if whole is None else whole for count, whole in zip(counts, converted, strict=True)]
         elif any(rate is not None and count is None for rate, count in zip(rates, counts, strict=True)):
             # Only installed links change a ranking, once there are demands.
             needed = field == "installed" and not draft.optional_capacity and (has_demands or reading.working_gbps)
@@ -103,21 +114,22 @@ def with_links(network: Network, spans: Sequence[Span], draft: Draft, has_demand
             )
         else:
             _warn_of_speeds(counts, rates, field, draft.place, reading)
-        links[field] = _as_array(counts)
-    if links.get("working") is not None and has_demands:
+        if any(count is not None for count in counts):
+            links[field] = np.array([count or 0 for count in counts], np.int64)
+    if "working" in links and has_demands:
         reading.warn(f"{draft.place}: the working links are not used, because routing the demands decides them.")
-    elif links.get("working") is not None:
+    elif "working" in links:
         for span in spans:
             if span.working is None and span.working_gbps is None and not reading.faulted(span.place):
                 reading.problem(f"{span.place}: working is empty. Give the working links, or 0.")
     return replace(network, working=links.get("working"), spare=links.get("spare"), installed=links.get("installed"))
 
 
-def _from_rates(spans: Sequence[Span], link: Decimal, field: str, place: str, reading: Reading) -> list[int | None]:
-    counts, rates = _given(spans, field)
-    exact = [
-        None if rate is None else round(min(Decimal(repr(rate)) / link, Decimal(limits.LINKS)), 9) for rate in rates
-    ]
+def _from_rates(
+    spans: Sequence[Span], rates: list[float | None], link: Decimal, field: str, place: str, reading: Reading
+) -> list[int | None]:
+    most = Decimal(limits.LINKS)
+    exact = [None if rate is None else round(min(Decimal(repr(rate)) / link, most), 9) for rate in rates]
     reading.note(f"{place}: {field} capacity is counted in links of {float(link):g} Gbps.")
     if field != "working" and (partial := [span for span, n in zip(spans, exact, strict=True) if n and n % 1]):
         reading.warn(
@@ -125,7 +137,7 @@ def _from_rates(spans: Sequence[Span], link: Decimal, field: str, place: str, re
             f"{float(link):g} Gbps, and is rounded down: {span_list(partial)}."
         )
     whole = math.ceil if field == "working" else math.floor
-    return [count if n is None else whole(n) for count, n in zip(counts, exact, strict=True)]
+    return [None if n is None else whole(n) for n in exact]
 
 
 def _warn_of_speeds(
@@ -139,11 +151,3 @@ def _warn_of_speeds(
             f"{place}: the {field} links have a port speed of {listed} Gbps, but the demands' unit is not known, so "
             "each counts as one link of demand_unit. Set input.traffic_unit."
         )
-
-
-def _given(spans: Sequence[Span], field: str) -> tuple[list[int | None], list[float | None]]:
-    return [getattr(span, field) for span in spans], [getattr(span, f"{field}_gbps") for span in spans]
-
-
-def _as_array(counts: list[int | None]) -> Ints | None:
-    return None if counts.count(None) == len(counts) else np.array([count or 0 for count in counts], np.int64)

@@ -10,13 +10,13 @@ import numpy as np
 from spanrank.errors import did_you_mean
 from spanrank.network.candidates import Candidates, Project
 from spanrank.network.changes import Junction
-from spanrank.network.model import SHORTEST_LENGTH, Floats, Network
+from spanrank.network.model import SHORTEST_LENGTH, Network
 from spanrank.readers import limits
-from spanrank.readers.assembly.building import check_metrics, own_prices_of
+from spanrank.readers.assembly.building import check_metrics, courses_of, optional, own_prices_of
 from spanrank.readers.assembly.geometry import with_routes
 from spanrank.readers.assembly.nodes import NodeIndex, lookalikes
-from spanrank.readers.assembly.spans import pair_up, planned_spans
-from spanrank.readers.draft import Draft, ProjectRow, Span, span_list
+from spanrank.readers.assembly.spans import pair_up
+from spanrank.readers.draft import Draft, ProjectRow, Span, positions_of, span_list
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded, words
 from spanrank.readers.states import State, is_among, is_left_out, state_of
@@ -27,22 +27,20 @@ def candidates_from(
     listed: Sequence[Span], network: Network, place: str, reading: Reading, splices: tuple[Junction, ...] = ()
 ) -> Candidates:
     """The candidates in the order of their list, with NaN for what it omits. Some may end at `splices`."""
-    spans = still_to_build(listed, network, place, reading)
+    spans = _still_to_build(listed, network, place, reading)
     if not spans and not reading.problems:
         reading.problem(f"{place}: there are no candidates. List some, or remove candidates.list.")
     index = NodeIndex(network.names, reading).with_junctions([splice.name for splice in splices])
-    return replace(as_candidates(spans, network, index, reading), junctions=splices)
+    return replace(_as_candidates(spans, network, index, reading), junctions=splices)
 
 
-def as_candidates(
+def _as_candidates(
     spans: Sequence[Span], network: Network, index: NodeIndex, reading: Reading, in_project: bool = False
 ) -> Candidates:
     """New spans as columns, of no use if a fault was noted. `index` may have junctions after the network's nodes."""
     if any(span.course is not None for span in spans):
-        points = {
-            name: (x, y) for name, (x, y) in zip(network.names, network.coordinates.tolist(), strict=True) if x == x
-        }
-        spans = with_routes(spans, points, network.geographic, spans[0].place.rpartition(",")[0], reading)
+        place = spans[0].place.rpartition(",")[0]
+        spans = with_routes(spans, positions_of(network), network.geographic, place, reading)
     placed = set(np.flatnonzero(~np.isnan(network.coordinates[:, 0])).tolist())
     ends = []
     first_places: dict[tuple[frozenset[int], str | float | None], str] = {}
@@ -70,17 +68,13 @@ def as_candidates(
         ends=np.array(ends, np.int64).reshape(-1, 2),
         lengths=np.array([span.length for span in spans], np.float64),
         build_costs=np.array([span.build_cost for span in spans], np.float64),
-        metrics=_optional([span.metric for span in spans]),
+        metrics=optional([span.metric for span in spans]),
         risks=tuple(span.risks for span in spans) if reading.wanted.risks and any(s.risks for s in spans) else None,
-        courses=tuple(span.course for span in spans) if any(span.course is not None for span in spans) else None,
+        courses=courses_of(spans),
         names=_unique_names(spans),
-        earliest=_optional([span.earliest for span in spans]),
+        earliest=optional([span.earliest for span in spans]),
         own_prices=own_prices_of(spans),
     )
-
-
-def _optional(values: Sequence[float | None]) -> Floats | None:
-    return np.array(values, np.float64) if any(value is not None for value in values) else None
 
 
 def _unique_names(spans: Sequence[Span]) -> tuple[str, ...] | None:
@@ -93,7 +87,8 @@ def _unique_names(spans: Sequence[Span]) -> tuple[str, ...] | None:
 
 def planned_candidates(draft: Draft, network: Network, reading: Reading) -> list[Span]:
     """The network file's planned spans between nodes of the network, one for each pair."""
-    planned = [span for span in planned_spans(draft.spans, reading) if span.a != span.b]
+    left_out = [span for span in draft.spans if is_left_out(span.state, reading.options)]
+    planned = [span for span in left_out if state_of(span.state or "") is State.PLANNED and span.a != span.b]
     if draft.one_way or reading.options.one_way_links:
         planned = pair_up(planned, draft.place, reading)
     names = set(network.names)
@@ -112,7 +107,7 @@ def planned_candidates(draft: Draft, network: Network, reading: Reading) -> list
     return chosen
 
 
-def still_to_build(listed: Sequence[Span], network: Network, place: str, reading: Reading) -> list[Span]:
+def _still_to_build(listed: Sequence[Span], network: Network, place: str, reading: Reading) -> list[Span]:
     """Without the rows that were given up, and those that are built: the table of spans may serve as the list."""
     built = {frozenset(network.span_names(span)) for span in range(network.span_count)}
 
@@ -145,7 +140,7 @@ def _check_groups(spans: Sequence[Span], network: Network, reading: Reading) -> 
 def projects_from(rows: Sequence[ProjectRow], network: Network, place: str, reading: Reading) -> list[Project]:
     """The projects in the order of their first rows."""
     adding = [row.span for row in rows if row.action == "add"]
-    to_build = {span.place for span in still_to_build(adding, network, place, reading)}
+    to_build = {span.place for span in _still_to_build(adding, network, place, reading)}
     groups: defaultdict[str, list[ProjectRow]] = defaultdict(list)
     for row in rows:
         if row.action != "add" or row.span.place in to_build:
@@ -188,7 +183,7 @@ class _Assembler:
         new_spans = [row.span for row in rows if row.action == "add"]
         junctions = self._junctions(name, new_spans)
         index = self.nodes.with_junctions(junctions)
-        added = as_candidates(new_spans, self.network, index, self.reading, in_project=True)
+        added = _as_candidates(new_spans, self.network, index, self.reading, in_project=True)
         added = replace(added, junctions=tuple(map(Junction, junctions)))
         a, b = (index.spelling(end) for end in (rows[0].span.a, rows[0].span.b))
         earliest = max((row.span.earliest for row in rows if row.span.earliest is not None), default=None)

@@ -23,14 +23,11 @@ def component_labels(network: Network) -> Ints:
 
     for a, b in network.ends.tolist():
         leader[find(a)] = find(b)
-    members: dict[int, list[int]] = {}
-    for node in range(network.node_count):
-        members.setdefault(find(node), []).append(node)
-    labels = np.empty(network.node_count, np.int64)
-    ordered = sorted(members.values(), key=lambda nodes: (-len(nodes), min(network.names[n] for n in nodes)))
-    for label, nodes in enumerate(ordered):
-        labels[nodes] = label
-    return labels
+    roots = np.array([find(node) for node in range(network.node_count)], np.int64)
+    sizes = np.bincount(roots)[roots]
+    by_rank = sorted(range(network.node_count), key=lambda node: (-sizes[node], network.names[node]))
+    labels = {root: label for label, root in enumerate(dict.fromkeys(roots[by_rank].tolist()))}
+    return np.array([labels[root] for root in roots.tolist()], np.int64)
 
 
 def _members(network: Network, chosen: np.ndarray) -> str:

@@ -30,12 +30,13 @@ from spanrank.wording import counted, shown, some
 # Wide enough for sums to be exact, so that the order of the rows cannot matter.
 _EXACT = Context(prec=1200)
 Pair = tuple[int, int]
+Amounts = dict[Pair, Decimal]
 _STATISTICS = {"peak": "peak", "max": "peak", "p95": "p95", "mean": "mean", "average": "mean"}
 
 
 def with_demands(network: Network, rows: list[Demand], place: str, reading: Reading) -> Network:
     """`network` with one demand for each pair, or for each direction if they are one-way."""
-    rows = rows_to_take(rows, place, reading)
+    rows = _rows_to_take(rows, place, reading)
     stated = reading.demand_gbps
     unit = study_unit(network, reading) or stated
     if stated and unit and stated != unit:
@@ -43,7 +44,7 @@ def with_demands(network: Network, rows: list[Demand], place: str, reading: Read
     by_year = _by_year(network, rows, place, reading)
     pairs = sorted({pair for totals in by_year.values() for pair, amount in totals.items() if float(amount) > 0})
 
-    def as_array(by_year: dict[int | None, dict[Pair, Decimal]]) -> Floats:
+    def as_array(by_year: dict[int | None, Amounts]) -> Floats:
         amounts = [[totals.get(pair, Decimal(0)) for pair in pairs] for totals in by_year.values()]
         if stated and unit and stated != unit:
             amounts = [[amount * stated / unit for amount in year] for year in amounts]
@@ -81,7 +82,7 @@ def with_protected_share(network: Network, reading: Reading) -> Network:
     return replace(network, protected_amounts=part.demand_amounts, forecast=forecast)
 
 
-def no_protect_column(place: str, reading: Reading) -> InputError:
+def _no_protect_column(place: str, reading: Reading) -> InputError:
     """The error for demands that are not a list, when `protect` names a column."""
     return InputError(
         f"{place}: protect is {shown(reading.wanted.protect)}, but these demands have no such column. Give them as a "
@@ -92,21 +93,19 @@ def no_protect_column(place: str, reading: Reading) -> InputError:
 def _protected_parts(rows: list[Demand], place: str, reading: Reading) -> list[Demand]:
     """The rows with their protected amounts, or none if no column leaves any part unprotected."""
     if reading.wanted.protect_column and any(row.share is None for row in rows):
-        raise no_protect_column(place, reading)
+        raise _no_protect_column(place, reading)
     if all(row.share in (None, 1) for row in rows if row.amount):
         return []
     return [row._replace(amount=_EXACT.multiply(row.amount, row.share or 0)) for row in rows]
 
 
-def _by_year(
-    network: Network, rows: list[Demand], place: str, reading: Reading
-) -> dict[int | None, dict[Pair, Decimal]]:
+def _by_year(network: Network, rows: list[Demand], place: str, reading: Reading) -> dict[int | None, Amounts]:
     """Each pair's demand in each year of a forecast, in rising order. Without a forecast, the one year is None."""
     by_period = _paired(_added_up(network, rows, place, reading), place, reading)
     setting = reading.options.periods
     if setting and setting.takes_each and any(by_period):
-        return dict(each_year(by_period, rows, place, reading))
-    return {None: over_periods(by_period, place, reading)}
+        return _each_year(by_period, rows, place, reading)
+    return {None: _over_periods(by_period, place, reading)}
 
 
 def study_unit(network: Network, reading: Reading) -> Decimal | None:
@@ -116,10 +115,10 @@ def study_unit(network: Network, reading: Reading) -> Decimal | None:
     return gbps_per(reading.options.traffic_unit or "")
 
 
-def _added_up(network: Network, rows: list[Demand], place: str, reading: Reading) -> dict[str, dict[Pair, Decimal]]:
+def _added_up(network: Network, rows: list[Demand], place: str, reading: Reading) -> dict[str, Amounts]:
     """For each period, the sum of the rows from one node to another."""
     index = NodeIndex(network.names, reading)
-    by_period: dict[str, dict[Pair, Decimal]] = {}
+    by_period: dict[str, Amounts] = {}
     local: dict[str, None] = {}
     repeats = 0
     for row in rows:
@@ -141,14 +140,14 @@ def _added_up(network: Network, rows: list[Demand], place: str, reading: Reading
     return by_period
 
 
-def _paired(by_period: dict[str, dict[Pair, Decimal]], place: str, reading: Reading) -> dict[str, dict[Pair, Decimal]]:
+def _paired(by_period: dict[str, Amounts], place: str, reading: Reading) -> dict[str, Amounts]:
     """With the two directions of each pair made one, unless demands are one-way."""
     if reading.wanted.directed:
         return by_period
     adding = reading.options.both_directions == "add"
     combine = _EXACT.add if adding else _EXACT.max
     both = set()
-    paired: dict[str, dict[Pair, Decimal]] = {}
+    paired: dict[str, Amounts] = {}
     for period, sums in by_period.items():
         totals = paired[period] = {}
         for (a, b), amount in sums.items():
@@ -165,7 +164,7 @@ def _paired(by_period: dict[str, dict[Pair, Decimal]], place: str, reading: Read
     return paired
 
 
-def rows_to_take(rows: list[Demand], place: str, reading: Reading) -> list[Demand]:
+def _rows_to_take(rows: list[Demand], place: str, reading: Reading) -> list[Demand]:
     """The rows of the one period that `input.periods` names, or all of them."""
     setting = reading.options.periods
     periods = dict.fromkeys(row.period for row in rows)
@@ -183,9 +182,9 @@ def rows_to_take(rows: list[Demand], place: str, reading: Reading) -> list[Deman
     return [row for row in rows if row.period == taken]
 
 
-def each_year(
-    by_period: Mapping[str, dict[Pair, Decimal]], rows: list[Demand], place: str, reading: Reading
-) -> list[tuple[int, dict[Pair, Decimal]]]:
+def _each_year(
+    by_period: Mapping[str, Amounts], rows: list[Demand], place: str, reading: Reading
+) -> dict[int | None, Amounts]:
     """The periods as years, in rising order, with their demands. `rows` are those that they were added up from."""
     places = {row.period: row.place for row in reversed(rows)}
     periods: dict[int, str] = {}
@@ -217,10 +216,10 @@ def each_year(
             f"demand then: {some(lapsing)}. Add the rows, with 0 if that is meant."
         )
     reading.note(f"{place}: the demands are a forecast for {some(map(str, rising), 12)}.")
-    return [(year, by_period[periods[year]]) for year in rising]
+    return {year: by_period[periods[year]] for year in rising}
 
 
-def over_periods(by_period: Mapping[str, dict[Pair, Decimal]], place: str, reading: Reading) -> dict[Pair, Decimal]:
+def _over_periods(by_period: Mapping[str, Amounts], place: str, reading: Reading) -> Amounts:
     """Each pair's peak, 95th percentile or mean. A pair with no row in a period has no demand in it."""
     setting = reading.options.periods
     count = len(by_period)
@@ -324,7 +323,7 @@ def demand_model(source: Any, place: str) -> DemandModel | None:
 def with_model(network: Network, model: DemandModel, place: str, reading: Reading) -> Network:
     """`network` with the model's demands between all its nodes but the junctions."""
     if reading.wanted.protect_column:
-        raise no_protect_column(place, reading)
+        raise _no_protect_column(place, reading)
     sites = np.arange(network.node_count) if network.junctions is None else np.flatnonzero(~network.junctions)
     directions = 2 if reading.wanted.directed else 1
     limits.refuse_above(directions * len(sites) * (len(sites) - 1) // 2, limits.DEMANDS, "demands", place)
@@ -335,14 +334,8 @@ def with_model(network: Network, model: DemandModel, place: str, reading: Readin
         order = np.lexsort(pairs.T[::-1])
         pairs = pairs[order]
         amounts = amounts[order]
-    return replace(
-        network,
-        directed=reading.wanted.directed,
-        demand_ends=pairs,
-        demand_amounts=amounts,
-        protected_amounts=None,
-        forecast=None,
-    )
+    plain = replace(network, protected_amounts=None, forecast=None)
+    return replace(plain, directed=reading.wanted.directed, demand_ends=pairs, demand_amounts=amounts)
 
 
 def _modelled(network: Network, sites: Ints, model: DemandModel, place: str, reading: Reading) -> tuple[Ints, Floats]:

@@ -1,7 +1,6 @@
 """Link sizes and transponder modes, from their tables and in the unit of the demands."""
 
 import math
-from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from spanrank.network.model import Network
 from spanrank.readers import limits
 from spanrank.readers.assembly.demands import study_unit
 from spanrank.readers.reading import Reading
+from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid, spelled
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.measures import lengths, prices, rates
@@ -27,18 +27,17 @@ class Equipment(NamedTuple):
     place: str
     name: str
     capacity: Decimal
-    gbps: Decimal | None  # in a capacity of 1, where the table says
     price: Decimal
     price_per_length: Decimal
     reach: Decimal | None
 
 
-def sizes_from(rows: Sequence[Equipment], network: Network, place: str, reading: Reading) -> tuple[Size, ...]:
+def sizes_from(grid: Grid, network: Network, reading: Reading) -> tuple[Size, ...]:
     """The sizes in the order of their table, each a whole number of links."""
     unit = Decimal(repr(float(network.demand_unit if network.demand_unit != 1 else reading.wanted.demand_unit)))
     sizes = []
-    for row, capacity in zip(rows, _capacities(rows, network, "sizes", place, reading), strict=True):
-        links = capacity / unit
+    for row in _equipment(grid, columns.SIZES, network, reading):
+        links = row.capacity / unit
         whole = int(links.to_integral_value())
         holds = f"{row.place}: {shown(row.name)} holds {float(links):g} links of demand_unit {float(unit):g}"
         if whole > limits.LINKS_IN_A_SIZE:
@@ -50,20 +49,21 @@ def sizes_from(rows: Sequence[Equipment], network: Network, place: str, reading:
     return tuple(sizes)
 
 
-def modes_from(rows: Sequence[Equipment], network: Network, place: str, reading: Reading) -> tuple[Mode, ...]:
+def modes_from(grid: Grid, network: Network, reading: Reading) -> tuple[Mode, ...]:
     """The transponder modes in the order of their table."""
     modes = []
-    for row, capacity in zip(rows, _capacities(rows, network, "modes", place, reading), strict=True):
+    for row in _equipment(grid, columns.MODES, network, reading):
         if row.reach is None and not reading.faulted(row.place):
             reading.problem(f"{row.place}: {shown(row.name)} has no reach. Give the longest distance it can cover.")
-        modes.append(Mode(row.name, float(capacity), float(row.reach or math.inf), float(row.price)))
+        modes.append(Mode(row.name, float(row.capacity), float(row.reach or math.inf), float(row.price)))
     return tuple(modes)
 
 
-def _capacities(rows: Sequence[Equipment], network: Network, noun: str, place: str, reading: Reading) -> list[Decimal]:
-    """The capacities in the demands' unit. Also refuses an empty table, and a name that is used twice."""
+def _equipment(grid: Grid, kind: Kind, network: Network, reading: Reading) -> list[Equipment]:
+    """The rows, with their capacities in the demands' unit. Refuses an empty table, and a name that is used twice."""
+    rows, gbps = _rows(grid, kind, reading)
     if not rows and not reading.problems:
-        reading.problem(f"{place}: there are no {noun}. List some, or remove the key.")
+        reading.problem(f"{grid.place}: there are no {kind.noun}. List some, or remove the key.")
     first_places: dict[str, str] = {}
     for row in rows:
         if (first := first_places.setdefault(row.name, row.place)) != row.place:
@@ -71,16 +71,16 @@ def _capacities(rows: Sequence[Equipment], network: Network, noun: str, place: s
                 f"{row.place}: {shown(row.name)} is listed twice (first at {first}). Give each its own name."
             )
     unit = study_unit(network, reading)
-    if unit is None and any(row.gbps for row in rows):
+    if rows and gbps and unit is None:
         reading.warn(
-            f"{place}: the capacities are bit rates, but the demands state no unit, so they are taken to be in Gbps. "
-            "To confirm or change that, set input.traffic_unit."
+            f"{grid.place}: the capacities are bit rates, but the demands state no unit, so they are taken to be in "
+            "Gbps. To confirm or change that, set input.traffic_unit."
         )
-    return [row.capacity * row.gbps / (unit or 1) if row.gbps else row.capacity for row in rows]
+    return [row._replace(capacity=row.capacity * gbps / (unit or 1)) for row in rows] if gbps else rows
 
 
-def equipment_records(grid: Grid, kind: Kind, reading: Reading) -> list[Equipment]:
-    """A record for each row of a table of sizes or of modes."""
+def _rows(grid: Grid, kind: Kind, reading: Reading) -> tuple[list[Equipment], Decimal | None]:
+    """The rows as they stand, and the Gbps in a capacity of 1 if the table says."""
     table = Table(grid, kind, reading)
     name_field = kind.fields[0]
     _part_names_from_capacities(table, name_field)
@@ -105,8 +105,8 @@ def equipment_records(grid: Grid, kind: Kind, reading: Reading) -> list[Equipmen
             reading.problem(f"{place}: the reach is 0. Give the longest distance that it can cover.")
         if capacity and price is not None:
             name = names[at] or spelled(capacities.cells[at])
-            records.append(Equipment(place, name, capacity, found.gbps, price, per_km[at] or Decimal(0), reaches[at]))
-    return records
+            records.append(Equipment(place, name, capacity, price, per_km[at] or Decimal(0), reaches[at]))
+    return records, found.gbps
 
 
 def _part_names_from_capacities(table: Table, name_field: str) -> None:

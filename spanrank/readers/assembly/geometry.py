@@ -121,15 +121,12 @@ def with_routes(
         )
         return [span._replace(course=None) for span in spans]
     _warn_of_far_ends(routed, points, place, reading)
-    return [
-        span
-        if span.course is None
-        else span._replace(
-            course=from_a_to_b(span.course, span, points) if geographic else None,
-            length=Polyline(span.course).length if span.length is None else span.length,
-        )
-        for span in spans
-    ]
+
+    def with_route(span: Span, course: Floats) -> Span:
+        length = Polyline(course).length if span.length is None else span.length
+        return span._replace(course=from_a_to_b(course, span, points) if geographic else None, length=length)
+
+    return [span if span.course is None else with_route(span, span.course) for span in spans]
 
 
 def placed_by_routes(nodes: Sequence[Node], spans: Sequence[Span]) -> list[Node]:

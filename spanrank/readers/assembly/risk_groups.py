@@ -12,8 +12,6 @@ from spanrank.readers.draft import Draft, Membership, Span
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, joined, shown, some
 
-NOT_USED = "Add risks to failures to plan for them."
-
 
 def with_risks(
     network: Network, spans: Sequence[Span], draft: Draft, rows: Sequence[Membership], reading: Reading
@@ -25,7 +23,8 @@ def with_risks(
             members[name].add(position)
     if not reading.wanted.risks:
         if members:
-            reading.warn(f"{draft.place}: its {counted(len(members), 'risk group', 'is', 'are')} not used. {NOT_USED}")
+            groups = counted(len(members), "risk group", "is", "are")
+            reading.warn(f"{draft.place}: its {groups} not used. Add risks to failures to plan for them.")
         return network
     kept = _SpanIndex(spans)
     everything = _SpanIndex(draft.spans)

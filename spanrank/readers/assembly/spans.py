@@ -7,12 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from spanrank.readers.draft import OWN_PRICES, Draft, Span, span_list
+from spanrank.readers.draft import CAPACITIES, OWN_PRICES, Draft, Span, given, span_list
 from spanrank.readers.reading import Reading
-from spanrank.readers.states import State, is_among, is_kept, is_left_out, state_of
+from spanrank.readers.states import State, is_absent, is_kept, is_left_out, state_of
 from spanrank.wording import counted, shown, some
-
-_CAPACITIES = [field + ending for field in ("working", "spare", "installed") for ending in ("", "_gbps")]
 
 
 def in_service(spans: Sequence[Span], place: str, reading: Reading) -> list[Span]:
@@ -28,11 +26,8 @@ def in_service(spans: Sequence[Span], place: str, reading: Reading) -> list[Span
             f"{span_list(left_out)}. To keep a state, list it in input.keep_states."
             + (" To rank the planned spans, set candidates.list to planned." if planned and kept else "")
         )
-    if chosen := [
-        span
-        for span in left_out
-        if is_among(span.state or "", options.drop_states) and state_of(span.state or "") in (None, State.IN_SERVICE)
-    ]:
+    # A span that is neither planned nor out of service is left out only because input.drop_states says so.
+    if chosen := [span for span in left_out if not is_absent(span.state or "")]:
         whole = len(kept) + len(chosen)
         reading.omit(
             len(chosen) / whole,
@@ -45,13 +40,6 @@ def in_service(spans: Sequence[Span], place: str, reading: Reading) -> list[Span
             f"{span_list(unknown)}. List each such state in input.keep_states or input.drop_states."
         )
     return kept
-
-
-def planned_spans(spans: Sequence[Span], reading: Reading) -> list[Span]:
-    """The spans that are left out because they are yet to be built."""
-    return [
-        s for s in spans if s.state and state_of(s.state) is State.PLANNED and is_left_out(s.state, reading.options)
-    ]
 
 
 def _tally(spans: Sequence[Span]) -> str:
@@ -122,14 +110,9 @@ def _same_course(span: Span, other: Span) -> bool:
 
 def _added(span: Span, other: Span) -> Span:
     """Two rows of one cable, such as those of two ports. Traffic takes the lower metric."""
-    totals: dict[str, Any] = {
-        field: sum(given) for field in (*_CAPACITIES, *OWN_PRICES) if (given := _given(field, span, other))
-    }
-    return _merged(span, other)._replace(metric=min(_given("metric", span, other), default=None), **totals)
-
-
-def _given(field: str, *spans: Span) -> list[Any]:
-    return [value for span in spans if (value := getattr(span, field)) is not None]
+    both = (span, other)
+    totals: dict[str, Any] = {field: sum(own) for field in (*CAPACITIES, *OWN_PRICES) if (own := given(field, both))}
+    return _merged(span, other)._replace(metric=min(given("metric", both), default=None), **totals)
 
 
 def pair_up(links: list[Span], place: str, reading: Reading) -> list[Span]:
@@ -159,9 +142,8 @@ def pair_up(links: list[Span], place: str, reading: Reading) -> list[Span]:
                 uneven.append(link)
             if link.metric and other.metric and link.metric != other.metric:
                 asymmetric.append(link)
-    if priced_twice := [
-        links[at] for at in partners if at < partners[at] and _both_priced(links[at], links[partners[at]])
-    ]:
+    pairs = [(links[at], links[partner]) for at, partner in partners.items() if at < partner]
+    if priced_twice := [one for one, other in pairs if any(getattr(one, f) and getattr(other, f) for f in OWN_PRICES)]:
         reading.warn(f"{place}: both directions have a price, and only the higher counts: {span_list(priced_twice)}.")
     if partners:
         reading.warn(f"{place}: {len(partners):,} one-way links are paired as {counted(len(partners) // 2, 'span')}.")
@@ -172,10 +154,6 @@ def pair_up(links: list[Span], place: str, reading: Reading) -> list[Span]:
     if asymmetric and reading.wanted.metric_column:
         reading.warn(f"{place}: the two directions differ in metric, so their mean is used: {span_list(asymmetric)}.")
     return spans
-
-
-def _both_priced(link: Span, other: Span) -> bool:
-    return any(getattr(link, field) and getattr(other, field) for field in OWN_PRICES)
 
 
 def _likeness(link: Span) -> tuple[object, ...]:
@@ -203,11 +181,9 @@ def _match(forward: list[int], backward: list[int], links: list[Span]) -> dict[i
 
 
 def _merged(link: Span, other: Span) -> Span:
-    def given(field: str) -> list[Any]:
-        return _given(field, link, other)
-
-    merged: dict[str, Any] = {field: max(given(field), default=None) for field in (*_CAPACITIES, *OWN_PRICES)}
-    merged |= {field: sum(given(field)) / len(given(field)) for field in ("length", "metric") if given(field)}
+    both = (link, other)
+    merged: dict[str, Any] = {field: max(given(field, both), default=None) for field in (*CAPACITIES, *OWN_PRICES)}
+    merged |= {field: sum(own) / len(own) for field in ("length", "metric") if (own := given(field, both))}
     return link._replace(
         id=link.id or other.id,
         reverse_id=other.id,

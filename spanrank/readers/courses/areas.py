@@ -56,9 +56,8 @@ class Areas:
         on_border = ~inside & self._test(self._shapely.intersects, shapes)
         roads = _marked(roads, segments[inside | on_border]).subdivided(segments[on_border], _BORDER_STEP_KM)
         marked = roads.segments[roads.avoided[roads.segments]]
-        return _marked(
-            roads, marked[self.entered_by_straight_lines(roads.vertices[marked], roads.vertices[marked + 1])]
-        )
+        entered = self.entered_by_straight_lines(roads.vertices[marked], roads.vertices[marked + 1])
+        return _marked(roads, marked[entered])
 
     def _segments(self, starts: Floats, stops: Floats) -> Any:
         return self._lines(np.stack((starts, stops), axis=1).reshape(-1, 2), np.arange(len(starts)).repeat(2))

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
 from spanrank.readers.courses.areas import Areas
 from spanrank.readers.courses.roads import Roads
-from spanrank.readers.gis.features import Feature, Layer, on_the_globe
+from spanrank.readers.gis.features import Layer, attribute_names, on_the_globe
 from spanrank.readers.gis.layers import is_gis, named_layers, open_layers
 from spanrank.readers.gis.spatial_index import LONGEST_SEGMENT_KM
 from spanrank.readers.reading import Reading
@@ -31,23 +31,15 @@ _DOUBTFUL_KINDS = {"proposed", "planned", "construction", "ferry"}
 _HARMLESS_FAULT = re.compile(r": the (line has no length|geometry is empty|feature has \d+ points)\.")
 
 
-class _Entry(NamedTuple):
-    """One file that the config names."""
-
-    place: str
-    layers: list[Layer]
-    price: Any  # the name of an attribute, a price for all its lines, or None
-
-
 def read_roads(source: Any, reading: Reading) -> Roads:
     """The lines of all the layers in `candidates.along`, in segments that are short enough to be indexed."""
     place = f"{reading.origin}: candidates.along"
     lines = []
     prices = []
-    for entry in _entries(source, "lines", place, reading):
-        for layer in entry.layers:
+    for layers, stated_price in _entries(source, "lines", place, reading):
+        for layer in layers:
             _warn_of_kinds(layer, reading)
-            for feature, price in zip(layer.lines, _prices(layer, entry.price, reading), strict=True):
+            for feature, price in zip(layer.lines, _prices(layer, stated_price, reading), strict=True):
                 lines += feature.parts
                 prices += [price] * len(feature.parts)
         reading.stop_on_problems()
@@ -61,7 +53,7 @@ def read_roads(source: Any, reading: Reading) -> Roads:
 def read_areas(source: Any, reading: Reading) -> Areas:
     """The areas of all the layers in `candidates.avoid`."""
     place = f"{reading.origin}: candidates.avoid"
-    areas = [area for entry in _entries(source, "areas", place, reading) for one in entry.layers for area in one.areas]
+    areas = [area for layers, _ in _entries(source, "areas", place, reading) for one in layers for area in one.areas]
     for area in areas:
         if not area.parts or any(len(np.unique(ring, axis=0)) < 3 for ring in area.parts):
             reading.problem(f"{area.place}: the area is malformed. Each ring needs three corners or more.")
@@ -74,8 +66,8 @@ def read_areas(source: Any, reading: Reading) -> Areas:
     return Areas([area.parts for area in areas], place)
 
 
-def _entries(source: Any, shapes: str, place: str, reading: Reading) -> list[_Entry]:
-    """`shapes` is the field of a layer that is wanted: lines or areas."""
+def _entries(source: Any, shapes: str, place: str, reading: Reading) -> list[tuple[list[Layer], Any]]:
+    """The layers of each file that the config names, and its `price`. `shapes` are those wanted: lines or areas."""
     sources = source if isinstance(source, list | tuple) else [source]
     if not sources:
         raise InputError(f"{place} is an empty list. Name a GIS file, or remove the key.")
@@ -83,7 +75,7 @@ def _entries(source: Any, shapes: str, place: str, reading: Reading) -> list[_En
     return [_entry(each, shapes, place, replace(reading, gis_file_limits=limits.ROAD_FILE)) for each in sources]
 
 
-def _entry(source: Any, shapes: str, place: str, reading: Reading) -> _Entry:
+def _entry(source: Any, shapes: str, place: str, reading: Reading) -> tuple[list[Layer], Any]:
     settings = dict(source) if isinstance(source, Mapping) else {"file": source}
     known = ("file", "layer", "price") if shapes == "lines" else ("file", "layer")
     for key in settings.keys() - set(known):
@@ -101,7 +93,7 @@ def _entry(source: Any, shapes: str, place: str, reading: Reading) -> _Entry:
     layers = open_layers(path, reading)
     if titles := str(settings.get("layer") or titles or ""):
         layers = named_layers(layers, titles, str(path))
-    return _Entry(str(path), _chosen(layers, shapes, bool(titles), str(path), reading), settings.get("price"))
+    return _chosen(layers, shapes, bool(titles), str(path), reading), settings.get("price")
 
 
 def _chosen(layers: list[Layer], shapes: str, are_named: bool, place: str, reading: Reading) -> list[Layer]:
@@ -112,11 +104,8 @@ def _chosen(layers: list[Layer], shapes: str, are_named: bool, place: str, readi
         if not _HARMLESS_FAULT.search(fault):
             reading.problem(fault)
     reading.stop_on_problems()
-    others = {
-        noun: count
-        for noun in ("points", "lines", "areas")
-        if noun != shapes and (count := sum(len(getattr(layer, noun)) for layer in chosen or layers))
-    }
+    held = {noun: sum(len(getattr(one, noun)) for one in chosen or layers) for noun in ("points", "lines", "areas")}
+    others = {noun: count for noun, count in held.items() if count and noun != shapes}
     other_shapes = joined([counted(count, noun[:-1]) for noun, count in others.items()] or ["nothing"])
     if not chosen:
         raise InputError(f"{place}: there are no {shapes}; it holds {other_shapes}. Name a layer of {shapes}.")
@@ -134,14 +123,10 @@ def _chosen(layers: list[Layer], shapes: str, are_named: bool, place: str, readi
 
 
 def _warn_of_kinds(layer: Layer, reading: Reading) -> None:
-    keys = [key for key in _attribute_names(layer.lines) if key.casefold() in _KIND_KEYS]
+    keys = [key for key in sorted(attribute_names(layer.lines)) if key.casefold() in _KIND_KEYS]
     kinds = Counter((key, str(line.attributes.get(key)).casefold()) for key in keys for line in layer.lines)
     if doubtful := [f"{count:,} with {key} {kind}" for (key, kind), count in kinds.items() if kind in _DOUBTFUL_KINDS]:
         reading.warn(f"{layer.place}: every line is used, also {some(doubtful)}. Delete any that should not count.")
-
-
-def _attribute_names(lines: list[Feature]) -> list[str]:
-    return sorted({key for line in lines for key in line.attributes})
 
 
 def _prices(layer: Layer, price: Any, reading: Reading) -> list[float]:
@@ -160,7 +145,7 @@ def _prices(layer: Layer, price: Any, reading: Reading) -> list[float]:
 
 
 def _price_attribute(layer: Layer, asked: Any, reading: Reading) -> str | None:
-    names = _attribute_names(layer.lines)
+    names = sorted(attribute_names(layer.lines))
     if asked is not None:
         for name in names:
             if name.casefold() == str(asked).casefold():

@@ -7,20 +7,18 @@ number: 7.25 is a quarter of the way from vertex 7 to vertex 8.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from spanrank.network.geometry import distances
 from spanrank.network.graph import label_pieces
 from spanrank.network.model import Flags, Floats, Ints
-from spanrank.network.polyline import in_space
+from spanrank.network.polyline import in_space, wrapped
 from spanrank.network.sea import numbered_copies
 from spanrank.readers.gis.noding import TOUCHING
 from spanrank.readers.gis.spatial_index import LONGEST_SEGMENT_KM, Segments, dot
 
 _BOX_LEVEL = 8  # of the index's tree: the search for a nearest segment goes by boxes of 256
-
 _SAME_POINT_KM = 0.00002
 _OWN_DETOUR = 10  # a line joins itself only where the way round is this many times the reach
 
@@ -38,8 +36,7 @@ class Roads:
     @classmethod
     def of_lines(cls, lines: Sequence[Floats], prices: Floats) -> "Roads":
         """From each line's vertices and price."""
-        vertices = np.concatenate(lines)
-        vertices[:, 0] -= 360 * np.round(vertices[:, 0] / 360)
+        vertices = wrapped(np.concatenate(lines))
         line = np.repeat(np.arange(len(lines)), [len(each) for each in lines])
         steps = distances(vertices[:-1], vertices[1:], True) * (line[:-1] == line[1:])
         return cls(vertices, line, np.append(0, np.cumsum(steps)), prices[line], np.zeros(len(line), bool))
@@ -57,16 +54,12 @@ class Roads:
 
     def steps(self, segments: Ints) -> Floats:
         """From the start of each segment to its end, in degrees, the short way round."""
-        steps = self.vertices.take(segments + 1, axis=0, mode="clip") - self.vertices[segments]
-        steps[:, 0] -= 360 * np.round(steps[:, 0] / 360)
-        return steps
+        return wrapped(self.vertices.take(segments + 1, axis=0, mode="clip") - self.vertices[segments])
 
     def points_at(self, places: Floats) -> Floats:
         """The longitudes and latitudes of places."""
         before = places.astype(np.int64)
-        points = self.vertices[before] + (places - before)[:, None] * self.steps(before)
-        points[:, 0] -= 360 * np.round(points[:, 0] / 360)
-        return points
+        return wrapped(self.vertices[before] + (places - before)[:, None] * self.steps(before))
 
     def chainage_at(self, places: Floats) -> Floats:
         """The chainage of places."""
@@ -142,15 +135,8 @@ def nearest_places(index: Segments, position: Floats, reach: float = 0) -> Float
     return (index.start_km[at] + share)[kept[np.argsort(gaps[kept], kind="stable")]]
 
 
-class Joins(NamedTuple):
-    """Pairs of places, as (pairs, 2)."""
-
-    intersections: Floats  # both are at one point
-    gaps: Floats  # a straight line has to bridge them
-
-
-def find_joins(roads: Roads, index: Segments, snap: float, place: str) -> Joins:
-    """Every join of the roads in `index`.
+def find_joins(roads: Roads, index: Segments, snap: float, place: str) -> tuple[Floats, Floats]:
+    """Every join of the roads in `index`, as pairs of places: those at one point, and those with a gap to bridge.
 
     A loose end joins each line within `snap` km. An end that touches a line already joins only what it has no other
     way to: otherwise a road that is drawn in short pieces would have its bends cut off.
@@ -164,7 +150,7 @@ def find_joins(roads: Roads, index: Segments, snap: float, place: str) -> Joins:
         near += _between_pieces(roads, ends[~is_loose], np.vstack((crossings, *near)), index, snap, place)
     pairs = np.unique(np.sort(np.vstack(near).round(6), axis=1), axis=0)
     is_open = distances(roads.points_at(pairs[:, 0]), roads.points_at(pairs[:, 1]), True) > _SAME_POINT_KM
-    return Joins(np.vstack((crossings, pairs[~is_open])), pairs[is_open])
+    return np.vstack((crossings, pairs[~is_open])), pairs[is_open]
 
 
 def piece_labels(count: int, pairs: Ints) -> Ints:

@@ -18,6 +18,7 @@ from spanrank.readers.courses.beside import SpansBeside
 from spanrank.readers.courses.graph import Course, RoadGraph
 from spanrank.readers.courses.layers import read_areas, read_roads
 from spanrank.readers.courses.roads import find_joins
+from spanrank.readers.gis.ducts import union_of
 from spanrank.readers.gis.noding import TOUCHING
 from spanrank.readers.gis.review import mark
 from spanrank.readers.reading import Reading
@@ -170,11 +171,7 @@ class Terrain:
                 f"{self._place}: {counted(len(sharing), 'course', 'runs', 'run')} beside existing spans. "
                 f"For {diverse:,} of those pairs, a course that does so less is a second candidate."
             )
-        return _table(
-            candidates,
-            sorted(options.found, key=lambda option: (option.row, option.is_diverse)),
-            candidates.node_names(network),
-        )
+        return _table(candidates, options.found, candidates.node_names(network))
 
     def _graph_with_sites(
         self, network: Network, candidates: Candidates, reading: Reading
@@ -197,9 +194,8 @@ class Terrain:
             points[sites], entries[access.is_reached], np.full(len(sites), np.nan), chainages
         )
         site_ends, road_ends = ends.T.astype(float)
-        intersections: Floats = np.vstack(
-            (self._intersections, np.column_stack((road_ends, access.places[access.is_reached])))
-        )
+        access_joins = np.column_stack((road_ends, access.places[access.is_reached]))
+        intersections: Floats = np.vstack((self._intersections, access_joins))
         has_routes = any(course is not None for course in network.courses or ())
         beside = SpansBeside(roads, network, reading) if reading.wanted.risks and has_routes else None
         duct_ends = beside.places if beside else np.empty((0, 2))
@@ -290,15 +286,12 @@ class _Options:
 
 def _total_km(stretches: tuple[SharedStretch, ...]) -> float:
     """The km that are in any of them."""
-    total = 0.0
-    reached = 0.0
-    for _, start, stop in sorted(stretches, key=lambda stretch: stretch.start):
-        total += max(stop - max(start, reached), 0)
-        reached = max(reached, stop)
-    return total
+    runs = [(start, stop) for _, start, stop in stretches]
+    return sum(stop - start for start, stop in union_of(runs)) if runs else 0.0
 
 
 def _table(candidates: Candidates, options: list[_Option], end_labels: tuple[str, ...]) -> Candidates:
+    options = sorted(options, key=lambda option: (option.row, option.is_diverse))
     table = candidates.select(np.array([option.row for option in options], np.int64))
     names = list(table.names or [""] * len(table))
     for at, option in enumerate(options):

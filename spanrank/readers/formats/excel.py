@@ -10,11 +10,10 @@ from itertools import repeat
 from typing import Any
 
 from spanrank.readers import limits
-from spanrank.readers.formats.workbooks import Layout, Worksheet, formatted_number
+from spanrank.readers.formats.workbooks import NOT_CALCULATED, Layout, Worksheet, formatted_number
 from spanrank.readers.tables.cells import Cell, Unusable, as_cell
 
 _LAST_DAY = 2_957_000  # late in the year 9999
-_NOT_CALCULATED = Unusable("a formula with no saved result (save it from a spreadsheet)")
 _STRICT = {
     b"http://purl.oclc.org/ooxml/spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
     b"http://purl.oclc.org/ooxml/officeDocument/relationships": (
@@ -32,7 +31,7 @@ def xlsx_sheets(archive: zipfile.ZipFile, place: str) -> Iterator[Worksheet]:
     import openpyxl
 
     entries = plain_parts(archive)
-    parts = [part for name, part in entries.items() if is_sheet(name)]
+    parts = [part for name, part in entries.items() if _is_sheet(name)]
     limits.refuse_above(sum(part.count(b"<c ") for part in parts), limits.CELLS, "cells", place)
     has_formulas = any(re.search(rb"<(\w+:)?f[ >]", part) for part in parts)
     # Programs that cannot calculate store 0 for every formula, and ask Excel to recalculate.
@@ -43,9 +42,8 @@ def xlsx_sheets(archive: zipfile.ZipFile, place: str) -> Iterator[Worksheet]:
         formulas = has_formulas and openpyxl.load_workbook(packed(entries), read_only=True, keep_links=False)
         for sheet in values.worksheets:
             rows = _xlsx_rows(sheet, formulas[sheet.title] if formulas else None, stale)
-            yield Worksheet(
-                sheet.title, sheet.sheet_state != "visible", rows, layout_of(entries[sheet._worksheet_path])
-            )
+            layout = _layout_of(entries[sheet._worksheet_path])
+            yield Worksheet(sheet.title, sheet.sheet_state != "visible", rows, layout)
 
 
 def _xlsx_rows(sheet: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, list[Cell]]]:
@@ -61,7 +59,7 @@ def _xlsx_rows(sheet: Any, formulas: Any, stale: bool) -> Iterator[tuple[int, li
         for at, (cell, original) in enumerate(zip(row, source, strict=False)):
             lacks_result = (cell.value is None and cell.data_type == "n") or (stale and cell.value == 0)
             if original.data_type == "f" and lacks_result:
-                cells[at] = _NOT_CALCULATED
+                cells[at] = NOT_CALCULATED
         yield number, cells
 
 
@@ -90,9 +88,8 @@ def xls_sheets(content: bytes) -> Iterator[Worksheet]:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return Unusable(f"the error {xlrd.error_text_from_code.get(cell.value)}")
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return Unusable(
-                f"the date or time {xlrd.xldate_as_datetime(min(abs(cell.value), _LAST_DAY), book.datemode)}"
-            )
+            moment = xlrd.xldate_as_datetime(min(abs(cell.value), _LAST_DAY), book.datemode)
+            return Unusable(f"the date or time {moment}")
         return as_cell(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     for sheet in book.sheets():
@@ -105,7 +102,7 @@ def xls_sheets(content: bytes) -> Iterator[Worksheet]:
         yield Worksheet(sheet.name, bool(sheet.visibility), rows, layout)
 
 
-def is_sheet(name: str) -> bool:
+def _is_sheet(name: str) -> bool:
     """Whether this entry of the archive holds a sheet's cells."""
     return re.search(r"sheets/[^/]*\.xml$", name) is not None
 
@@ -115,7 +112,7 @@ def plain_parts(archive: zipfile.ZipFile) -> dict[str, bytes]:
     parts = {}
     for name in archive.namelist():
         if name.endswith((".xml", ".rels")):
-            part = _without_blanks(archive.read(name)) if is_sheet(name) else archive.read(name)
+            part = _without_blanks(archive.read(name)) if _is_sheet(name) else archive.read(name)
             for strict, usual in _STRICT.items():
                 part = part.replace(strict, usual)
             parts[name] = part
@@ -145,7 +142,7 @@ def _without_blanks(sheet: bytes) -> bytes:
     return sheet
 
 
-def layout_of(sheet: bytes) -> Layout:
+def _layout_of(sheet: bytes) -> Layout:
     """The merged and hidden ranges in a sheet's XML."""
     from openpyxl.utils import column_index_from_string
 

@@ -1,5 +1,9 @@
-"""Values and node ids in files that programs wrote, where a number has a decimal point and nothing else."""
+"""Files that programs wrote: JSON documents, and the values and node ids in any such file.
 
+There, a number has a decimal point and nothing else.
+"""
+
+import json
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -14,6 +18,49 @@ from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables.cells import Unusable, as_cell, spelled
 from spanrank.readers.tables.numbers import parse_number
 from spanrank.wording import counted, shown
+
+
+def parse_json(text: str, place: str) -> Any:
+    """The document that a text holds."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        members: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in members:
+                raise InputError(f"{place}: an object has the key {shown(key)} twice. Keep one.")
+            members[key] = value
+        return members
+
+    try:
+        document = json.loads(text, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        near = shown(text[max(error.pos - 20, 0) : error.pos + 20])
+        raise InputError(f"{place}, line {error.lineno}: the JSON is damaged near {near}: {error.msg}.") from None
+    except ValueError:
+        raise InputError(f"{place}: a number has thousands of digits. Export the file again.") from None
+    except RecursionError:
+        raise limits.too_many(limits.NESTING, "levels of nesting", place) from None
+    level = [document]
+    for _ in range(limits.NESTING):
+        inner = (item for value in level for item in (value.values() if isinstance(value, dict) else value))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    if level:
+        raise limits.too_many(limits.NESTING, "levels of nesting", place)
+    return document
+
+
+def member(value: Any, *keys: str) -> Any:
+    """`value[key][key]...`, or None where the way ends."""
+    for key in keys:
+        value = value.get(key) if isinstance(value, Mapping) else None
+    return value
+
+
+def objects(value: Any, what: str, place: str) -> list[Mapping[str, Any]]:
+    """`value`, which must be a list of JSON objects."""
+    if not isinstance(value, list) or not all(isinstance(item, Mapping) for item in value):
+        raise InputError(f"{place}: {what} must be a list of objects, but is {shown(value)}.")
+    return value
 
 
 def quantity(value: Any, what: str, place: str, reading: Reading, most: float, least: float = 0) -> Decimal:
@@ -33,20 +80,6 @@ def point(x: Any, y: Any, place: str, reading: Reading) -> Point | None:
         return None
     first, second = (quantity(v, "a coordinate", place, reading, limits.LENGTH, -limits.LENGTH) for v in (x, y))
     return float(first), float(second)
-
-
-def member(value: Any, *keys: str) -> Any:
-    """`value[key][key]...`, or None where the way ends."""
-    for key in keys:
-        value = value.get(key) if isinstance(value, Mapping) else None
-    return value
-
-
-def objects(value: Any, what: str, place: str) -> list[Mapping[str, Any]]:
-    """`value`, which must be a list of JSON objects."""
-    if not isinstance(value, list) or not all(isinstance(item, Mapping) for item in value):
-        raise InputError(f"{place}: {what} must be a list of objects, but is {shown(value)}.")
-    return value
 
 
 def metric_in(values: Mapping[str, Any], place: str, reading: Reading) -> float | None:

@@ -1,4 +1,4 @@
-"""Opening a file, and telling its format by its content. Each format's libraries load only when needed."""
+"""Opening a file, and telling its format by its content. The libraries for XML and workbooks load only when needed."""
 
 import importlib
 import re
@@ -10,12 +10,18 @@ from spanrank.errors import InputError
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats import tools
 from spanrank.readers.formats.delimited import read_delimited
+from spanrank.readers.formats.fields import parse_json
+from spanrank.readers.formats.graphs import read_node_link
+from spanrank.readers.formats.inline import inline_grid
 from spanrank.readers.formats.text import decode_document, read_bytes
 from spanrank.readers.formats.tools import ofds_files
+from spanrank.readers.formats.tools.gnpy import is_gnpy_workbook, read_gnpy_json, read_gnpy_workbook
 from spanrank.readers.formats.tools.ofds import read_ofds_tables
+from spanrank.readers.formats.workbooks import read_workbook
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid
+from spanrank.readers.tables.records.demands import demand_records
 from spanrank.readers.tables.records.spans import draft_from_grids
 from spanrank.readers.tables.sheets import draft_from_sheets
 from spanrank.wording import shown
@@ -34,13 +40,11 @@ def open_file(path: Path, reading: Reading) -> list[Grid] | str:
     if path not in reading.opened:
         content = read_bytes(path)
         if content.startswith(_WORKBOOK_MARKS):
-            from spanrank.readers.formats.workbooks import read_workbook
-
             reading.opened[path] = read_workbook(content, str(path))
         elif content.startswith(b"\x1f\x8b"):
             raise InputError(f"{path}: the file is compressed. Unpack it first.")
         else:
-            reading.opened[path] = decode_document(content, str(path), reading.options.encoding, reading.warnings)
+            reading.opened[path] = decode_document(content, str(path), reading)
     return reading.opened[path]
 
 
@@ -57,8 +61,6 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
     content = open_file(path, reading)
     place = str(path)
     if not isinstance(content, str):
-        from spanrank.readers.formats.tools.gnpy import is_gnpy_workbook, read_gnpy_workbook
-
         if any("spans/0/id" in str(cells) for sheet in content for _, cells in sheet.rows[:10]):
             return read_ofds_tables(content, place, reading)
         return (read_gnpy_workbook if is_gnpy_workbook(content) else draft_from_sheets)(content, place, reading)
@@ -66,7 +68,7 @@ def read_network_file(path: Path, reading: Reading, companion: Path | None = Non
         case "xml":
             return _read_xml(content, place, reading)
         case "json":
-            return ofds_files.read_ofds(path, companion, reading) or _read_json(path, reading)
+            return ofds_files.read_ofds(path, companion, reading) or _read_json(content, place, reading)
         case "ofds" if draft := ofds_files.read_ofds(path, companion, reading):
             return draft
         case name if name in tools.TEXT_FORMATS:
@@ -91,29 +93,18 @@ def _read_xml(text: str, place: str, reading: Reading) -> Draft:
     raise InputError(f"{place}: XML that starts with {shown(root.tag)} is not GraphML, SNDlib or Net2Plan.")
 
 
-def _json(path: Path, reading: Reading) -> Mapping[str, Any]:
-    from spanrank.readers.formats.json_file import parse_json
-
-    content = open_file(path, reading)
-    if not isinstance(content, str) or not content.lstrip().startswith("{"):
-        raise InputError(f"{path}: this is not a network in JSON, which starts with '{{'.")
-    return dict(parse_json(content, str(path)))
-
-
-def _read_json(path: Path, reading: Reading) -> Draft:
-    from spanrank.readers.formats import graphs
-    from spanrank.readers.formats.tools import gnpy
-
-    document = _json(path, reading)
-    place = str(path)
+def _read_json(text: str, place: str, reading: Reading) -> Draft:
+    if not text.lstrip().startswith("{"):
+        raise InputError(f"{place}: this is not a network in JSON, which starts with '{{'.")
+    document = parse_json(text, place)
     document = document.get("gnpy-network-topology:topology") or document
     keys = set(document) if isinstance(document, Mapping) else set()
     if {"elements", "connections"} <= keys:
-        return gnpy.read_gnpy_json(document, place, reading)
+        return read_gnpy_json(document, place, reading)
     if "spans" in keys:
         return _read_tables(document, place, reading)
     if "nodes" in keys and keys & {"edges", "links"}:
-        return graphs.read_node_link(document, place, reading)
+        return read_node_link(document, place, reading)
     raise InputError(
         f"{place}: this JSON is not node-link (nodes, edges), GNPy (elements, connections), "
         "OFDS (networks) or GeoJSON (features)."
@@ -122,8 +113,6 @@ def _read_json(path: Path, reading: Reading) -> Draft:
 
 def _read_tables(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:
     """JSON with lists of nodes, spans and demands, such as a results folder's network.json."""
-    from spanrank.readers.formats.inline import inline_grid
-    from spanrank.readers.tables.records.demands import demand_records
 
     def grid(kind: columns.Kind) -> Grid:
         return inline_grid(document[kind.noun], kind, f"{place}: {kind.noun}")

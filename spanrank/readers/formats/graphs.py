@@ -56,7 +56,7 @@ def draft_from_graph(graph: AttributeGraph, place: str, reading: Reading) -> tup
         for name, (_, attributes) in zip(ids.names, graph.nodes, strict=True)
     ]
     node_table = Table(records_grid(node_rows, place, "node"), columns.NODES, reading)
-    nodes, geographic = node_records(node_table, node_table.names("name"))
+    nodes, geographic = node_records(node_table)
     span_rows = []
     for number, (*ends, attributes) in enumerate(graph.edges, 1):
         a, b = (ids.name(node_id(end), f"{place}, edge {number}") for end in ends)
@@ -100,12 +100,8 @@ def _fields(attributes: Attributes, kind: Kind, reading: Reading) -> dict[str, A
     names = {keys[at] for name in columns.NAME_FIELDS for at in found.get(name, ())}
     wanted = {keys[at] for name in found.keys() - set(columns.NAME_FIELDS) for at in found[name]}
     nested = {key for key in wanted if isinstance(attributes[key], Mapping)}
-    return {
-        key: attributes[key]
-        for key in keys
-        if key not in nested
-        and (key in wanted or not (key in names or key == "pos" or _BOOKKEEPING.match(squeezed(key))))
-    }
+    unwanted = {key for key in keys if key in names or key == "pos" or _BOOKKEEPING.match(squeezed(key))} - wanted
+    return {key: attributes[key] for key in keys if key not in nested and key not in unwanted}
 
 
 def read_node_link(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:
@@ -115,11 +111,9 @@ def read_node_link(document: Mapping[str, Any], place: str, reading: Reading) ->
     # D3 and early networkx join by position in the list.
     by_position = not any("id" in node for node in nodes)
     by_name = by_position and any(isinstance(edge.get("source"), str) for edge in edges)
+    keys = range(len(nodes)) if by_position and not by_name else [n.get("name" if by_name else "id") for n in nodes]
     graph = AttributeGraph(
-        [
-            (at if by_position and not by_name else node.get("name" if by_name else "id"), node)
-            for at, node in enumerate(nodes)
-        ],
+        list(zip(keys, nodes, strict=True)),
         [(edge.get("source", edge.get("from")), edge.get("target", edge.get("to")), edge) for edge in edges],
         directed=document.get("directed") is True,
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from spanrank.readers import limits
-from spanrank.readers.formats.workbooks import Layout, Worksheet, formatted_number
+from spanrank.readers.formats.workbooks import NOT_CALCULATED, Layout, Worksheet, formatted_number
 from spanrank.readers.formats.xml_file import xml_events
 from spanrank.readers.tables.cells import Cell, Unusable, as_cell, clean
 from spanrank.readers.tables.numbers import parse_number
@@ -97,7 +97,7 @@ def _cell(cell: Element) -> Cell:
     if kind in ("time", "boolean"):
         return Unusable(f"the {kind} {text}")
     if kind is None and cell.get(_TABLE + "formula") and cell.find("p") is None:
-        return Unusable("a formula with no saved result (save it from a spreadsheet)")
+        return NOT_CALCULATED
     return as_cell(cell.get(_OFFICE + "string-value") or text)
 
 

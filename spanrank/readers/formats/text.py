@@ -9,6 +9,7 @@ from pathlib import Path
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
+from spanrank.readers.reading import Reading
 from spanrank.wording import shown, some
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -67,7 +68,7 @@ def decode(content: bytes, place: str, encoding: str | None, warnings: list[str]
     except UnicodeError:
         if not marked and not encoding and is_mostly_utf8(content):
             marked = "utf-8"
-        text = _decode_as(content, marked or encoding or _guess_code_page(content, place, warnings), place)
+        text = _decode_as(content, marked or encoding or guess_code_page(content, place, warnings), place)
     if "\0" in text:
         raise InputError(f"{place}: this is not a text file, or it is damaged. Save it again as UTF-8 text.")
     # Joined files carry marks in the middle, and DOS ends a file with Ctrl-Z.
@@ -76,15 +77,10 @@ def decode(content: bytes, place: str, encoding: str | None, warnings: list[str]
     return re.sub(r"(?m)^```\w*$", "", text) if text.startswith("```") else text
 
 
-def decode_document(content: bytes, place: str, encoding: str | None, warnings: list[str]) -> str:
+def decode_document(content: bytes, place: str, reading: Reading) -> str:
     """As `decode`, for a file that may be XML and declare its own encoding."""
     declared = _DECLARED_ENCODING.match(content)
-    return decode(content, place, encoding or (declared[1].decode() if declared else None), warnings)
-
-
-def guessed_encoding(content: bytes, place: str, warnings: list[str]) -> str:
-    """UTF-8 if the bytes are that, or else a code page, with a warning."""
-    return "utf-8" if is_mostly_utf8(content) else _guess_code_page(content, place, warnings)
+    return decode(content, place, reading.options.encoding or (declared and declared[1].decode()), reading.warnings)
 
 
 def is_mostly_utf8(content: bytes) -> bool:
@@ -116,8 +112,9 @@ def _decode_as(content: bytes, encoding: str, place: str) -> str:
         ) from None
 
 
-def _guess_code_page(content: bytes, place: str, warnings: list[str]) -> str:
-    page, words = guess_code_page(content)
+def guess_code_page(content: bytes, place: str, warnings: list[str]) -> str:
+    """The likeliest code page, with a warning that shows some words as it spells them."""
+    page, words = _likeliest_page(content)
     examples = some(map(shown, words), 3)
     warning = (
         f"{place} is not UTF-8, so it was read as {page}, which gives {examples}. "
@@ -128,7 +125,7 @@ def _guess_code_page(content: bytes, place: str, warnings: list[str]) -> str:
     return page
 
 
-def guess_code_page(content: bytes) -> tuple[str, list[str]]:
+def _likeliest_page(content: bytes) -> tuple[str, list[str]]:
     """The page under which the words look most like words, and those words. Digits read the same in all."""
     start = content if len(content) < 1_000_000 else content[:1_000_000].rpartition(b"\n")[0]
     words = list(dict.fromkeys(_FOREIGN_WORD.findall(start or content[:1_000_000])))[:500]

@@ -13,11 +13,12 @@ from typing import NamedTuple
 from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, Grid, Measured, Unusable, filled, number_as_shown, spelled
-from spanrank.readers.tables.layout import TITLE_ROWS
+from spanrank.readers.tables.cells import Cell, Grid, Measured, Padded, Unusable, filled, spelled
+from spanrank.readers.tables.table import TITLE_ROWS
 from spanrank.readers.tables.units import KM_PER_UNIT
 from spanrank.wording import counted, shown, some
 
+NOT_CALCULATED = Unusable("a formula with no saved result (save it from a spreadsheet)")
 _LAST_ROW = 2**20
 Rows = list[tuple[int, list[Cell]]]
 _KINDS = (columns.NODES, columns.SPANS, columns.DEMANDS, columns.CANDIDATES)
@@ -60,7 +61,7 @@ def read_workbook(content: bytes, place: str) -> list[Grid]:
                 if filled(cells):
                     rows.append((number, cells))
             at = f"{place}, sheet {shown(sheet.title)}"
-            remarks = apply_layout(rows, sheet.layout, at)
+            remarks = _apply_layout(rows, sheet.layout, at)
             grids.append(Grid(at, list(rows), sheet.title, hidden=sheet.hidden, remarks=remarks))
     except (InputError, ImportError):
         raise
@@ -90,7 +91,7 @@ def _sheets(content: bytes, place: str) -> Iterator[Worksheet]:
     raise InputError(f"{place}: this archive is not an .xlsx or .ods workbook. Unpack it, or save it as one.")
 
 
-def apply_layout(rows: Rows, layout: Layout, place: str) -> tuple[str, ...]:
+def _apply_layout(rows: Rows, layout: Layout, place: str) -> tuple[str, ...]:
     """Copy each merged cell down its rows. Returns the warnings to give if this sheet is used."""
     if layout == Layout():
         return ()
@@ -141,10 +142,12 @@ def _fill_merged(rows: Rows, numbers: list[int], merged: list[tuple[int, int, in
 
 
 def formatted_number(number: float, number_format: str | None) -> Cell:
-    """A sheet's number, with the unit that its format shows, if that changes its meaning."""
+    """A sheet's number, with the leading zeros or the unit that its format shows."""
+    if number_format and re.fullmatch("00+", number_format) and number % 1 == 0:
+        return Padded(number, len(number_format))
     unit, thousands = _unit(number_format or "")
     if not unit:
-        return number_as_shown(number, number_format)
+        return number
     if _HEMISPHERE.fullmatch(unit):
         return f"{number} {unit}"
     return Measured(float(Decimal(repr(number)).scaleb(-3 * thousands)), unit)

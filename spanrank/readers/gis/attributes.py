@@ -14,7 +14,7 @@ from spanrank.readers import limits
 from spanrank.readers.draft import Node, Point, Span
 from spanrank.readers.formats.fields import NodeIds, node_id
 from spanrank.readers.formats.inline import records_grid
-from spanrank.readers.gis.features import Feature, Layer
+from spanrank.readers.gis.features import Feature, Layer, attribute_names
 from spanrank.readers.gis.layers import LayerSource, chosen_layers
 from spanrank.readers.gis.noding import TOUCHING
 from spanrank.readers.reading import Reading
@@ -39,7 +39,7 @@ class Aliases(NamedTuple):
 
 def keys_for(features: Sequence[Feature], fields: Sequence[str], reading: Reading) -> list[str]:
     """The attributes that could hold these fields, the best for each first."""
-    keys = list(dict.fromkeys(key for feature in features for key in feature.attributes))
+    keys = attribute_names(features)
     return [keys[at] for found in columns.match_columns(keys, fields, reading.chosen_columns).values() for at in found]
 
 
@@ -48,7 +48,7 @@ def without(feature: Feature, keys: Sequence[str]) -> dict[str, Any]:
     return {key: value for key, value in feature.attributes.items() if key not in keys}
 
 
-def first_text(feature: Feature, keys: Sequence[str]) -> str:
+def _first_text(feature: Feature, keys: Sequence[str]) -> str:
     """The first of these attributes that has a value."""
     return next((text for key in keys if (text := node_id(feature.attributes.get(key)))), "")
 
@@ -56,7 +56,7 @@ def first_text(feature: Feature, keys: Sequence[str]) -> str:
 def layer_grid(source: LayerSource, reading: Reading) -> Grid:
     """A file's points as a table of nodes."""
     place = str(source[0])
-    return _site_grid([_merged(own) for own in _copies(points_of(source, reading), place, reading)], place, reading)
+    return _site_grid(_copies(points_of(source, reading), place, reading), place, reading)
 
 
 def points_of(source: LayerSource, reading: Reading) -> list[Feature]:
@@ -69,12 +69,10 @@ def points_of(source: LayerSource, reading: Reading) -> list[Feature]:
 def read_sites(points: Sequence[Feature], place: str, reading: Reading) -> tuple[list[Node], Aliases]:
     """The nodes, and every way in which a line can name one."""
     copies = _copies(points, place, reading)
-    merged = [_merged(own) for own in copies]
-    table = Table(_site_grid(merged, place, reading), columns.NODES, reading)
-    nodes, _ = node_records(table, table.names("name"))
+    nodes, _ = node_records(Table(_site_grid(copies, place, reading), columns.NODES, reading))
     reading.stop_on_problems()
-    sites = [node._replace(place=one.place, layers=one.layers) for node, one in zip(nodes, merged, strict=True)]
-    headers = list(dict.fromkeys(key for point in points for key in point.attributes))
+    sites = [node._replace(place=own[0].place, layers=own[0].layers) for node, own in zip(nodes, copies, strict=True)]
+    headers = attribute_names(points)
     code_headers = [headers[at] for at in columns.match_columns(headers, ("name",), {}).get("name", ())]
     by_code: defaultdict[str, set[Node]] = defaultdict(set)
     by_key: defaultdict[str, set[Node]] = defaultdict(set)
@@ -82,7 +80,7 @@ def read_sites(points: Sequence[Feature], place: str, reading: Reading) -> tuple
         for point in own:
             by_key[node_id(point.key)].add(site)
             for header in code_headers:
-                by_code[first_text(point, [header])].add(site)
+                by_code[_first_text(point, [header])].add(site)
     codes = {code: holders.pop().name for code, holders in by_code.items() if code and len(holders) == 1}
     keys = {key: holders.pop() for key, holders in by_key.items() if key and len(holders) == 1}
     return sites, Aliases(codes | {site.name: site.name for site in sites}, keys)
@@ -113,14 +111,14 @@ def first_copies(
 def _copies(points: Sequence[Feature], place: str, reading: Reading) -> list[list[Feature]]:
     """The points of each site. Its pin is often copied into each folder that uses it."""
     keys = keys_for(points, ("name",), reading)
-    names = [first_text(point, keys) for point in points]
+    names = [_first_text(point, keys) for point in points]
     positions = [tuple(point.parts[0][0].tolist()) for point in points]
     copies: defaultdict[int, list[Feature]] = defaultdict(list)
     for point, first in zip(points, first_copies(names, positions, reading.options.snap, place, reading), strict=True):
         copies[first].append(point)
     for key in keys_for(points, ("weight",), reading)[:1]:
         for own in copies.values():
-            if len({first_text(point, [key]) for point in own} - {""}) > 1:
+            if len({_first_text(point, [key]) for point in own} - {""}) > 1:
                 reading.warn(f"{own[0].place}: the copies of this point differ in {shown(key)}. The first is used.")
     return list(copies.values())
 
@@ -133,11 +131,12 @@ def _merged(copies: Sequence[Feature]) -> Feature:
     return copies[0]._replace(attributes=attributes)
 
 
-def _site_grid(points: Sequence[Feature], place: str, reading: Reading) -> Grid:
+def _site_grid(copies: list[list[Feature]], place: str, reading: Reading) -> Grid:
+    points = list(map(_merged, copies))
     keys = keys_for(points, ("name",), reading)
-    labels = [first_text(point, keys) for point in points]
+    labels = [_first_text(point, keys) for point in points]
     if unnamed := labels.count(""):
-        others = some(map(shown, dict.fromkeys(key for point in points for key in without(point, keys))), 8)
+        others = some((shown(key) for key in attribute_names(points) if key not in keys), 8)
         reading.warn(
             f"{place}: {counted(unnamed, 'point', 'has', 'have')} no name, and so a number."
             + (f" If one of {others} holds the names, give it as input.columns.name." if others else "")
@@ -163,7 +162,7 @@ def read_spans(layer: Layer, aliases: Aliases | None, reading: Reading) -> list[
     unknown: list[str] = []
 
     def site(line: Feature, keys: list[str]) -> str:
-        names = [text for key in keys if (text := first_text(line, [key]))]
+        names = [text for key in keys if (text := _first_text(line, [key]))]
         known = names if aliases is None else _sites_named(names, line, aliases)
         unknown.extend([] if known else names[:1])
         return known[0] if known else ""
@@ -193,10 +192,9 @@ def _sites_named(names: list[str], line: Feature, aliases: Aliases) -> list[str]
 def with_named_states(spans: Sequence[Span], lines: Sequence[Feature], sites: Iterable[str]) -> list[Span]:
     """A line with no state of its own may have one in its name."""
     places = set(map(folded, sites))
-    headers = dict.fromkeys(key for line in lines for key in line.attributes)
-    keys = [key for key in headers if _NAME_HEADER.fullmatch(folded(key))]
+    keys = [key for key in attribute_names(lines) if _NAME_HEADER.fullmatch(folded(key))]
     return [
-        span._replace(state=span.state or state_in_name(first_text(line, keys), places))
+        span._replace(state=span.state or state_in_name(_first_text(line, keys), places))
         for span, line in zip(spans, lines, strict=True)
     ]
 
@@ -206,11 +204,8 @@ def _checked_lengths(spans: list[Span], lines: Sequence[Feature], place: str, re
     drawn = [sum(Polyline(part).length for part in line.parts) for line in lines]
     ratios = {at: span.length / drawn[at] for at, span in enumerate(spans) if span.length and drawn[at]}
     scale = 1.0
-    if (
-        ratios
-        and 700 < statistics.median(ratios.values()) < 3000
-        and "length_unit" not in reading.options.model_fields_set
-    ):
+    seem_metres = ratios and 700 < statistics.median(ratios.values()) < 3000
+    if seem_metres and "length_unit" not in reading.options.model_fields_set:
         scale = 1000
         reading.warn(
             f"{place}: the stated lengths are about 1000 times those of the lines, so they are read as metres. "

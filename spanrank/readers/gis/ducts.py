@@ -11,9 +11,9 @@ from spanrank.network.candidates import Candidates, SharedStretch
 from spanrank.network.model import Floats, Network, Risk
 from spanrank.network.polyline import Polyline
 from spanrank.readers import limits
-from spanrank.readers.gis.routes import free_names
 from spanrank.readers.gis.spatial_index import Segments, stretches_beside
 from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import free_names
 from spanrank.wording import counted, some
 
 Members = frozenset[int]
@@ -233,14 +233,15 @@ def _settled(line: int, company: dict[Members, Runs], sliver: float, least: floa
         for part in parts + [frozenset((line, other)) for other in members.difference({line}, *parts)]:
             settled[part] += runs
     large = {members for members, runs in settled.items() if _total(runs) > sliver}
-    return {m: list(_joined(runs)) for m, runs in settled.items() if m in large or not any(m < big for big in large)}
+    return {m: list(union_of(runs)) for m, runs in settled.items() if m in large or not any(m < big for big in large)}
 
 
-def _joined(runs: Runs) -> Iterator[tuple[float, float]]:
+def union_of(runs: Runs) -> Iterator[tuple[float, float]]:
+    """The runs in order, with those that touch or overlap made one."""
     (start, stop), *rest = sorted(runs)
     for next_start, next_stop in rest:
         if next_start > stop:
             yield start, stop
             start = next_start
-        stop = next_stop
+        stop = max(stop, next_stop)
     yield start, stop

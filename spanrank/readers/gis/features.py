@@ -2,7 +2,7 @@
 
 import importlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -12,12 +12,11 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.network.model import Floats
 from spanrank.readers import limits
-from spanrank.readers.formats.fields import member, objects
-from spanrank.readers.formats.json_file import parse_json
+from spanrank.readers.formats.fields import member, objects, parse_json
 from spanrank.wording import shown
 
+Shapes = tuple[list[Any], list[Any], list[Any]]  # the points, lines and areas of one feature, still unchecked
 _LONGEST_STEP = 10_000  # metres
-
 _DEGREES = (None, "4326", "4979")  # CRS84, and WGS 84 without and with heights
 
 
@@ -43,16 +42,9 @@ class Layer:
     areas: list[Feature] = field(default_factory=list)  # one that is malformed has no parts
     faults: list[str] = field(default_factory=list)
 
-    def add(
-        self,
-        place: str,
-        attributes: Mapping[str, Any],
-        points: list[Any],
-        lines: list[Any],
-        areas: list[Any],
-        key: Any = None,
-    ) -> None:
+    def add(self, place: str, attributes: Mapping[str, Any], shapes: Shapes, key: Any = None) -> None:
         """File one feature by its geometry. A point that comes with a line is only where its label is drawn."""
+        points, lines, areas = shapes
         try:
             if lines:
                 parts = [line for line in (positions(line, place) for line in lines) if (line != line[0]).any()]
@@ -60,9 +52,8 @@ class Layer:
                     raise InputError(f"{place}: the line has no length. Draw it again, or delete it.")
                 self.lines.append(Feature(place, attributes, parts))
             elif len(points) == 1:
-                self.points.append(
-                    Feature(place, attributes, [positions(points, place)], key, tuple(self.title.split("/")))
-                )
+                folders = tuple(self.title.split("/"))
+                self.points.append(Feature(place, attributes, [positions(points, place)], key, folders))
             elif points:
                 raise InputError(f"{place}: the feature has {len(points)} points. Make each site a feature of its own.")
             elif areas:
@@ -71,6 +62,11 @@ class Layer:
                 raise InputError(f"{place}: the geometry is empty. Draw it, or delete the feature.")
         except InputError as error:
             self.faults += error.args
+
+
+def attribute_names(features: Iterable[Feature]) -> list[str]:
+    """The names of the attributes that any of the features has."""
+    return list(dict.fromkeys(key for feature in features for key in feature.attributes))
 
 
 def feature_place(place: str, number: int, attributes: Mapping[str, Any]) -> str:
@@ -97,13 +93,6 @@ def _rings(area: Any, place: str) -> list[Floats]:
         return [positions(ring, place) for ring in area]
     except (InputError, TypeError):
         return []
-
-
-def refuse_too_much(layers: list[Layer], most: limits.GisFile, place: str) -> None:
-    """Raise if the layers are past a limit."""
-    parts = [part for layer in layers for feature in layer.points + layer.lines for part in feature.parts]
-    limits.refuse_above(len(parts), most.features, "points and lines", place)
-    limits.refuse_above(sum(map(len, parts)), most.vertices, "vertices", place)
 
 
 def library(name: str, place: str) -> ModuleType:
@@ -167,22 +156,18 @@ def read_geojson(text: str, title: str, place: str, most: limits.GisFile) -> Lay
         if feature.get("id") is not None:
             attributes.setdefault("id", feature["id"])
         at = feature_place(place, number, attributes)
-        layer.add(at, attributes, *shapes(feature.get("geometry"), at), key=feature.get("id"))
+        layer.add(at, attributes, _shapes(feature.get("geometry"), at), key=feature.get("id"))
     to_degrees(layer, _system(document.get("crs"), place), place)
     return layer
 
 
-def shapes(geometry: Any, place: str) -> tuple[list[Any], list[Any], list[Any]]:
-    """A geometry's points, lines and areas, still unchecked."""
+def _shapes(geometry: Any, place: str) -> Shapes:
     kind = member(geometry, "type")
     coordinates = member(geometry, "coordinates")
     if kind == "GeometryCollection":
-        inner = [shapes(one, place) for one in objects(geometry.get("geometries"), "geometries", place)]
-        return (
-            [p for one in inner for p in one[0]],
-            [p for one in inner for p in one[1]],
-            [p for one in inner for p in one[2]],
-        )
+        inner = [_shapes(one, place) for one in objects(geometry.get("geometries"), "geometries", place)]
+        points, lines, areas = ([shape for one in inner for shape in one[at]] for at in range(3))
+        return points, lines, areas
     if geometry is None or coordinates == []:
         return [], [], []
     parts = coordinates if str(kind).startswith("Multi") and isinstance(coordinates, list) else [coordinates]

@@ -15,7 +15,7 @@ from typing import Any
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
-from spanrank.readers.formats.text import guessed_encoding, is_mostly_utf8
+from spanrank.readers.formats.text import guess_code_page, is_mostly_utf8
 from spanrank.readers.gis.features import Layer, feature_place, library, to_degrees
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
@@ -56,7 +56,7 @@ def _codec(files: Mapping[str, bytes], title: str, place: str, reading: Reading)
         reading.warn(f"{place}: {title}.cpg has {shown(page)}, which is no known code page.")
     # Byte 29 names the code page, but 87 says only "this computer's".
     if stated or table[29:30] in (b"\x00", b"\x57"):
-        return guessed_encoding(records, place, reading.warnings)
+        return "utf-8" if is_utf8 else guess_code_page(records, place, reading.warnings)
     return None
 
 
@@ -149,7 +149,7 @@ def _layer(path: Path, name: str | None, title: str, place: str, reading: Readin
         lines = [shapely.get_coordinates(part) for part in parts if part.geom_type == "LineString"]
         polygons = [part for part in parts if part.geom_type == "Polygon"]
         areas = [list(map(shapely.get_coordinates, shapely.get_rings(polygon))) for polygon in polygons]
-        layer.add(feature_place(place, number, attributes), attributes, points, lines, areas, key if name else None)
+        layer.add(feature_place(place, number, attributes), attributes, (points, lines, areas), key if name else None)
     system = None if "Undefined" in (facts["crs"] or "")[:40] else facts["crs"]
     if system is None and reading.options.coordinates != "degrees":
         layer.faults.append(

@@ -13,7 +13,7 @@ from spanrank.readers import limits
 from spanrank.readers.formats.xml_file import parse_xml
 from spanrank.readers.gis.features import Layer, feature_place, to_degrees
 from spanrank.readers.reading import Reading
-from spanrank.readers.states import State, state_of
+from spanrank.readers.states import is_absent
 from spanrank.readers.tables import columns
 from spanrank.wording import counted, shown, some
 
@@ -32,9 +32,8 @@ def read_kml(text: str, place: str, reading: Reading) -> list[Layer]:
     """A layer for each folder that holds placemarks, titled as in Region/Cables."""
     root = parse_xml(_well_formed(text), place)
     written = (element.text or "" for element in root.iter("coordinates"))
-    limits.refuse_above(
-        sum(one.count(",") for one in written) // 2, reading.gis_file_limits.vertices, "vertices", place
-    )
+    vertices = sum(one.count(",") for one in written) // 2
+    limits.refuse_above(vertices, reading.gis_file_limits.vertices, "vertices", place)
     layers: dict[str, Layer] = {}
     unticked = []
     undrawn = []
@@ -51,7 +50,7 @@ def read_kml(text: str, place: str, reading: Reading) -> list[Layer]:
             continue
         name = "/".join(folder) or "top level"
         layer = Layer(name, f"{place}, folder {shown(name)}" if folder else place, is_folder=True)
-        layers.setdefault(name, layer).add(at, attributes, points, lines, areas)
+        layers.setdefault(name, layer).add(at, attributes, (points, lines, areas))
         if placemark.findtext("visibility", "").strip() in ("0", "false"):
             unticked.append(shown(attributes.get("name") or number))
     if links := [shown(link.findtext(".//href", "").strip()) for link in root.iter("NetworkLink")]:
@@ -167,7 +166,7 @@ def _balloon(markup: str) -> dict[str, str]:
             pair = _KEY_AND_VALUE.fullmatch(f"{_plain(bold[2])}: {_plain(bold[3])}")
         if pair and not _could_mislead(pair[1], pair[2]):
             attributes.setdefault(pair[1], pair[2])
-        elif len(lines) == 1 and state_of(text) in (State.PLANNED, State.OUT_OF_SERVICE):
+        elif len(lines) == 1 and is_absent(text):
             attributes.setdefault("status", text)
         else:
             prose.append(text)

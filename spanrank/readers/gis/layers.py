@@ -9,10 +9,10 @@ from pathlib import Path, PurePosixPath
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers import limits
 from spanrank.readers.formats.text import decode_document, read_bytes
-from spanrank.readers.gis.features import Layer, read_geojson, refuse_too_much
+from spanrank.readers.gis.features import Layer, read_geojson
 from spanrank.readers.gis.gdal import SHAPEFILE_MARK, SIDE_FILES, SQLITE_MARK, read_geopackage, read_shapefile
 from spanrank.readers.reading import Reading
-from spanrank.readers.states import State, state_in_name, state_of
+from spanrank.readers.states import is_absent, state_in_name
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.columns import Kind
 from spanrank.readers.tables.sheets import kind_by_title
@@ -56,7 +56,7 @@ def state_by_title(layer: Layer, among: list[Layer]) -> str | None:
         if all(title in other.title.split("/") for other in among):
             continue
         words = [word for word in title.replace("_", " ").split() if not _LINES.fullmatch(word)]
-        if state_of(state := " ".join(words)) in (State.PLANNED, State.OUT_OF_SERVICE):
+        if is_absent(state := " ".join(words)):
             return state
         if kind_by_title(title) is columns.CANDIDATES:
             return "candidate"
@@ -134,7 +134,9 @@ def _is_ofds_pair(path: Path) -> bool:
 def open_layers(path: Path, reading: Reading) -> list[Layer]:
     """Every layer of a file for which `is_gis` holds."""
     layers = _layers(path, reading)
-    refuse_too_much(layers, reading.gis_file_limits, str(path))
+    parts = [part for layer in layers for feature in layer.points + layer.lines for part in feature.parts]
+    limits.refuse_above(len(parts), reading.gis_file_limits.features, "points and lines", str(path))
+    limits.refuse_above(sum(map(len, parts)), reading.gis_file_limits.vertices, "vertices", str(path))
     return layers
 
 
@@ -154,12 +156,8 @@ def _layers(path: Path, reading: Reading) -> list[Layer]:
         edits = {".gpkg-wal": read_bytes(log, most.size)} if log.is_file() and log.stat().st_size else {}
         return read_geopackage({".gpkg": content} | edits, place, reading)
     if content.startswith(SHAPEFILE_MARK) or suffix in (".shp", *SIDE_FILES):
-        beside = (
-            file for file in path.parent.iterdir() if file.stem == path.stem and file.is_file() and file.stat().st_size
-        )
-        files = {
-            f.suffix.lower(): read_bytes(f, most.size) for f in beside if f.suffix.lower() in (".shp", *SIDE_FILES)
-        }
+        own = (f for f in path.parent.iterdir() if f.stem == path.stem and f.suffix.lower() in (".shp", *SIDE_FILES))
+        files = {f.suffix.lower(): read_bytes(f, most.size) for f in own if f.is_file() and f.stat().st_size}
         return [read_shapefile(files, path.stem, place, reading)]
     return _text_layers(content, path.stem, place, reading)
 
@@ -167,7 +165,7 @@ def _layers(path: Path, reading: Reading) -> list[Layer]:
 def _text_layers(content: bytes, title: str, place: str, reading: Reading) -> list[Layer]:
     from spanrank.readers.gis.kml import read_kml
 
-    text = decode_document(content, place, reading.options.encoding, reading.warnings)
+    text = decode_document(content, place, reading)
     if text.lstrip()[:1] == "{":
         return [read_geojson(text, title, place, reading.gis_file_limits)]
     return read_kml(text, place, reading)

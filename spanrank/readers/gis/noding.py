@@ -12,13 +12,11 @@ import numpy as np
 
 from spanrank.network.model import Floats
 from spanrank.network.polyline import Polyline, chained, in_space, km_between
-from spanrank.readers.draft import OWN_PRICES, Node, Point, Span, from_a_to_b
+from spanrank.readers.draft import CAPACITIES, MOST_PARTS, OWN_PRICES, Node, Point, Span, from_a_to_b, given
 from spanrank.readers.gis.spatial_index import Approach, Segments, approaches, close_points
 from spanrank.readers.states import state_of
 
-ADDITIVE = ("metric", "build_cost", *OWN_PRICES)  # the fields that add up along a span, as its length does
-_MOST_PARTS = 2000  # chaining takes time as their square
-
+_ADDITIVE = ("metric", "build_cost", *OWN_PRICES)  # the fields that add up along a span, as its length does
 TOUCHING = 0.002  # km: ends this close were drawn as one point
 _HEADING_KM = 0.1  # the stretch over which a line's direction is taken
 _MOST_JOINTS = 100  # that are followed in one direction
@@ -26,7 +24,6 @@ _PARALLEL = 0.94  # the cosine of 20 degrees
 _SAME_WAY = 0.5  # of 60 degrees
 _STRAIGHT_ON = -0.996  # of 175 degrees
 Meeting = str | int
-CAPACITIES = ("working", "spare", "installed", "working_gbps", "spare_gbps", "installed_gbps")
 
 
 class Line(NamedTuple):
@@ -42,23 +39,18 @@ def lines_of(span: Span, parts: list[Floats], sites: Mapping[str, Point | None],
     paths = [Polyline(part) for part in parts]
     drawn = sum(path.length for path in paths)
     span = span._replace(length=span.length or drawn)
-    if len(parts) == 1:
-        return [Line(span, Polyline(from_a_to_b(parts[0], span, sites)))]
-    if (span.a or span.b) and len(parts) <= _MOST_PARTS:
+    if len(parts) == 1 or ((span.a or span.b) and len(parts) <= MOST_PARTS):
         course, gap = chained(parts)
         if gap <= max(snap, drawn / 10):
             return [Line(span, Polyline(from_a_to_b(course, span, sites)))]
-    return [Line(share_of(span, path.length / (drawn or 1))._replace(a="", b=""), path) for path in paths]
+    return [Line(_share_of(span, path.length / (drawn or 1))._replace(a="", b=""), path) for path in paths]
 
 
-def course_of(span: Span, parts: list[Floats], sites: Mapping[str, Point | None]) -> Floats:
-    """The course of a span that is known to be one, however it is drawn."""
-    return from_a_to_b(chained(parts)[0] if len(parts) <= _MOST_PARTS else np.vstack(parts), span, sites)
-
-
-def share_of(span: Span, share: float) -> Span:
+def _share_of(span: Span, share: float) -> Span:
     """A part of a span, with its share of whatever adds up along it."""
-    shares: dict[str, Any] = {field: value * share for field in ADDITIVE if (value := getattr(span, field)) is not None}
+    shares: dict[str, Any] = {
+        field: value * share for field in _ADDITIVE if (value := getattr(span, field)) is not None
+    }
     return span._replace(length=(span.length or 0) * share, **shares)
 
 
@@ -66,17 +58,37 @@ class Stop(NamedTuple):
     """A place on a line where a span or a piece of one ends."""
 
     km: float
-    at: str | int  # a site's name, or the number of a meeting away from any site
+    at: Meeting  # a site's name, or the number of a meeting away from any site
 
 
-def find_stops(lines: Sequence[Line], sites: Sequence[Node], snap: float, place: str) -> list[list[Stop]]:
-    """Each line's stops in order, its two ends included."""
+class Piece(NamedTuple):
+    """A stretch of one line between two stops. It runs against the line if `start` is the further along."""
+
+    line: Line
+    start: Stop
+    stop: Stop
+
+    @property
+    def course(self) -> np.ndarray:
+        """Its vertices, from `start` to `stop`."""
+        course = self.line.path.between(*sorted((self.start.km, self.stop.km)))
+        return course[::-1] if self.start.km > self.stop.km else course
+
+    def turned(self) -> "Piece":
+        """The same stretch, the other way."""
+        return Piece(self.line, self.stop, self.start)
+
+
+def find_runs(lines: Sequence[Line], sites: Sequence[Node], snap: float, place: str) -> list[list[Piece]]:
+    """The pieces of each span, in order."""
+    if not lines:
+        return []
     noder = _Noder(lines, [site for site in sites if site.point], max(snap, TOUCHING), place)
     noder.snap_to_sites()
     noder.split_at_sites()
     noder.join_free_ends()
     noder.branch_from_lines()
-    return noder.stops()
+    return list(_runs(lines, noder.stops(), snap))
 
 
 class _Noder:
@@ -271,26 +283,8 @@ class _Noder:
         return {self.chains[chain[0]] for chain in chains if self.lengths[chain].sum() <= 2 * self.snap}
 
 
-class Piece(NamedTuple):
-    """A stretch of one line between two stops. It runs against the line if `start` is the further along."""
-
-    line: Line
-    start: Stop
-    stop: Stop
-
-    @property
-    def course(self) -> np.ndarray:
-        """Its vertices, from `start` to `stop`."""
-        course = self.line.path.between(*sorted((self.start.km, self.stop.km)))
-        return course[::-1] if self.start.km > self.stop.km else course
-
-    def turned(self) -> "Piece":
-        """The same stretch, the other way."""
-        return Piece(self.line, self.stop, self.start)
-
-
-def runs_of(lines: Sequence[Line], stops: Sequence[Sequence[Stop]], snap: float) -> Iterator[list[Piece]]:
-    """The pieces of each span in order. A span goes on wherever just two pieces meet, away from any site."""
+def _runs(lines: Sequence[Line], stops: Sequence[Sequence[Stop]], snap: float) -> Iterator[list[Piece]]:
+    """`stops` are each line's, in order. A span goes on wherever just two pieces meet, away from any site."""
     pieces = [Piece(line, *pair) for line, own in zip(lines, stops, strict=True) for pair in pairwise(own)]
     # A speck of a line that lies wholly within one joint would count as two more branches there.
     pieces = [p for p in pieces if p.start.at != p.stop.at or isinstance(p.stop.at, str) or p.line.path.length > snap]
@@ -317,18 +311,15 @@ def runs_of(lines: Sequence[Line], stops: Sequence[Sequence[Stop]], snap: float)
 
 def span_of(run: Sequence[Piece], a: str, b: str) -> Span:
     """Lengths, prices and metrics add up, a capacity is that of the narrowest piece, and every piece's risks count."""
-    spans = [share_of(p.line.span, abs(p.stop.km - p.start.km) / (p.line.path.length or 1)) for p in run]
-    values = {field: [getattr(span, field) for span in spans] for field in ADDITIVE}
+    spans = [_share_of(p.line.span, abs(p.stop.km - p.start.km) / (p.line.path.length or 1)) for p in run]
+    values = {field: [getattr(span, field) for span in spans] for field in _ADDITIVE}
     sums: dict[str, Any] = {field: None if None in own else sum(own) for field, own in values.items()}
-    least: dict[str, Any] = {
-        field: min((value for span in spans if (value := getattr(span, field)) is not None), default=None)
-        for field in CAPACITIES
-    }
+    least: dict[str, Any] = {field: min(given(field, spans), default=None) for field in CAPACITIES}
     return spans[0]._replace(
         a=a,
         b=b,
         length=sum(span.length or 0 for span in spans),
-        id=min((span.id for span in spans if span.id), default=None),
+        id=min(filter(None, given("id", spans)), default=None),
         risks=tuple(sorted({risk for span in spans for risk in span.risks})),
         state=min((span.state for span in spans if span.state), key=lambda s: state_of(s) is not None, default=None),
         course=np.vstack([piece.course for piece in run]),

@@ -12,8 +12,8 @@ import numpy as np
 from spanrank.errors import InputError
 from spanrank.network.model import Floats, Network
 from spanrank.network.polyline import DEGREE_DECIMALS, as_geojson, km_between
-from spanrank.readers.draft import OWN_PRICES, Node, Point
-from spanrank.readers.gis.noding import CAPACITIES, TOUCHING, Line, Piece
+from spanrank.readers.draft import CAPACITIES, OWN_PRICES, Node, Point
+from spanrank.readers.gis.noding import TOUCHING, Line, Piece
 from spanrank.readers.reading import Reading
 from spanrank.wording import counted, shown, some
 
@@ -163,13 +163,10 @@ def mark(kind: str, where: Floats | Point, **facts: Any) -> dict[str, Any]:
     positions = np.array(where, float)
     properties = {key: round(value, 4) if isinstance(value, float) else value for key, value in facts.items()}
     geometry = None
-    if not np.isnan(positions).any():
-        geometry = as_geojson([positions.tolist()]) if positions.ndim == 2 else _point_geometry(*positions.tolist())
+    is_known = not np.isnan(positions).any()
+    if is_known and positions.ndim == 2:
+        geometry = as_geojson([positions.tolist()])
+    elif is_known:
+        lon, lat = (round(angle, DEGREE_DECIMALS) for angle in (math.remainder(where[0], 360), float(where[1])))
+        geometry = {"type": "Point", "coordinates": [lon, lat]}
     return {"type": "Feature", "properties": {"kind": kind, **properties}, "geometry": geometry}
-
-
-def _point_geometry(lon: float, lat: float) -> dict[str, Any]:
-    return {
-        "type": "Point",
-        "coordinates": [round(angle, DEGREE_DECIMALS) for angle in (math.remainder(lon, 360), lat)],
-    }

@@ -1,8 +1,7 @@
 """A whole network from GIS layers: spans and junctions, and sites for a file that has only lines."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from itertools import count
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,10 +13,11 @@ from spanrank.readers.draft import Draft, Node, Span
 from spanrank.readers.gis.attributes import Aliases, points_of, read_sites, read_spans, with_named_states
 from spanrank.readers.gis.features import Layer
 from spanrank.readers.gis.layers import LayerSource, chosen_layers, state_by_title
-from spanrank.readers.gis.noding import TOUCHING, Line, Meeting, Piece, find_stops, lines_of, runs_of, span_of, with_ids
+from spanrank.readers.gis.noding import TOUCHING, Line, Meeting, Piece, find_runs, lines_of, span_of, with_ids
 from spanrank.readers.gis.review import report_copies, report_junctions, report_pieces
 from spanrank.readers.gis.spatial_index import Segments, close_points
 from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import free_names
 from spanrank.readers.states import is_left_out
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid
@@ -45,14 +45,14 @@ def read_routes(source: LayerSource, nodes: LayerSource | Grid | None, reading: 
         own = with_named_states(read_spans(layer, aliases, reading), layer.lines, (site.name for site in sites))
         spans += [span._replace(state=span.state or state) for span in own]
     if not aliases:
-        sites = named_ends(spans, [np.array((line.parts[0][0], line.parts[-1][-1])) for line in features])
+        sites = _named_ends(spans, [np.array((line.parts[0][0], line.parts[-1][-1])) for line in features])
     points = {site.name: site.point for site in sites}
     lines = [
         line for span, one in zip(spans, features, strict=True) for line in lines_of(span, one.parts, points, snap)
     ]
     if not aliases:
         live = [line for line in lines if not is_left_out(line.span.state, reading.options)]
-        sites += unnamed_ends(live or lines, sites, snap, place)
+        sites += _unnamed_ends(live or lines, sites, snap, place)
         reading.warn(
             f"{place}: there are no points, so the ends of the lines are the nodes. If another file has the sites, "
             f"{_TWO_FILES}."
@@ -72,7 +72,7 @@ def _sites(
         return read_sites(points_of(nodes, reading), str(nodes[0]), reading)
     table = Table(nodes, columns.NODES, reading)
     table.prefer("name", ())
-    sites, geographic = node_records(table, table.names("name"))
+    sites, geographic = node_records(table)
     reading.stop_on_problems()
     if not sites or not (geographic or reading.options.coordinates == "degrees"):
         raise InputError(f"{nodes.place}: the lines of {place} can find their sites only by columns lat and lon.")
@@ -88,7 +88,7 @@ def connect(lines: Sequence[Line], sites: list[Node], place: str, reading: Readi
     for line in lines:
         by_state[line.span.state if is_left_out(line.span.state, reading.options) else None].append(line)
     report_copies(by_state[None], place, reading)
-    runs = _runs(by_state.pop(None, []), sites, place, reading)
+    runs = find_runs(by_state.pop(None, []), sites, reading.options.snap, place)
     added, branches = _added_nodes(runs, {site.name for site in sites})
     limits.refuse_above(len(sites) + len(added), limits.NODES, "sites, junctions and loose ends", place)
     report_pieces(runs, sites, place, reading)
@@ -100,7 +100,7 @@ def connect(lines: Sequence[Line], sites: list[Node], place: str, reading: Readi
     spans = [span_of(run, name(run[0].start.at), name(run[-1].stop.at)) for run in runs]
     for state, unused in by_state.items():
         stray = []
-        for run in _runs(unused, sites, place, reading):
+        for run in find_runs(unused, sites, reading.options.snap, place):
             a = run[0].start.at
             b = run[-1].stop.at
             if isinstance(a, str) and isinstance(b, str):
@@ -113,16 +113,6 @@ def connect(lines: Sequence[Line], sites: list[Node], place: str, reading: Readi
                 f"({some(stray, 3)})."
             )
     return list(added.values()), with_ids(spans)
-
-
-def free_names(stem: str, taken: Collection[str]) -> Iterator[str]:
-    """Numbered names, less those that are taken."""
-    return (name for number in count(1) if (name := f"{stem} {number}") not in taken)
-
-
-def _runs(lines: Sequence[Line], sites: list[Node], place: str, reading: Reading) -> list[list[Piece]]:
-    snap = reading.options.snap
-    return list(runs_of(lines, find_stops(lines, sites, snap, place), snap)) if lines else []
 
 
 def _added_nodes(runs: list[list[Piece]], taken: set[str]) -> tuple[dict[Meeting, Node], Counter[Meeting]]:
@@ -140,7 +130,7 @@ def _added_nodes(runs: list[list[Piece]], taken: set[str]) -> tuple[dict[Meeting
     return nodes, Counter({at: len(ends) for at, ends in tips.items()})
 
 
-def named_ends(spans: Sequence[Span], tips: Sequence[Floats]) -> list[Node]:
+def _named_ends(spans: Sequence[Span], tips: Sequence[Floats]) -> list[Node]:
     """A site for each name in `spans`, where its lines meet. `tips` are each line's two ends, as it was drawn."""
     lines: defaultdict[str, list[tuple[Span, Floats]]] = defaultdict(list)
     for span, own in zip(spans, tips, strict=True):
@@ -161,7 +151,7 @@ def named_ends(spans: Sequence[Span], tips: Sequence[Floats]) -> list[Node]:
     return [sites[name] for name in lines]
 
 
-def unnamed_ends(lines: Sequence[Line], named: Sequence[Node], snap: float, place: str) -> list[Node]:
+def _unnamed_ends(lines: Sequence[Line], named: Sequence[Node], snap: float, place: str) -> list[Node]:
     """A site at each other end that is not within `snap` of one already, numbered from west to east."""
     loose = {
         tuple(line.path.vertices[at].tolist()): line.span.place

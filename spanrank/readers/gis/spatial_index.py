@@ -91,7 +91,7 @@ class Segments:
                 theirs = theirs[keep]
             if level == other_level == 0:
                 found += len(mine)
-                refuse_crowd(found, limits.NEAR_SEGMENTS, reach, place)
+                _refuse_crowd(found, limits.NEAR_SEGMENTS, reach, place)
                 yield mine, theirs
                 continue
             if level >= other_level:
@@ -106,7 +106,7 @@ class Segments:
                 waiting.append((level, other_level, mine[at : at + _BATCH], theirs[at : at + _BATCH]))
 
 
-def refuse_crowd(pairs: int, limit: int, reach: float, place: str) -> None:
+def _refuse_crowd(pairs: int, limit: int, reach: float, place: str) -> None:
     """Raise if too many pairs lie close together."""
     if pairs > limit:
         raise InputError(
@@ -167,7 +167,7 @@ def close_points(points: Segments, others: Segments, reach: float, place: str) -
         gaps = np.linalg.norm(points.starts[mine] - others.starts[theirs], axis=1)
         keep = (gaps <= reach) & ((mine < theirs) | (others is not points))
         pairs += zip(*(c[keep].tolist() for c in (gaps, points.owner[mine], others.owner[theirs])), strict=True)
-        refuse_crowd(len(pairs), limits.NEAR_POINTS, reach, place)
+        _refuse_crowd(len(pairs), limits.NEAR_POINTS, reach, place)
     return sorted(pairs)
 
 
@@ -182,7 +182,7 @@ def approaches(points: Segments, lines: Segments, lengths: Floats, reach: float,
         km = lines.start_km[at] + share * (lines.stop_km[at] - lines.start_km[at])
         keep = (gaps <= reach) & leaves & arrives
         found += map(Approach, *(c[keep].tolist() for c in (gaps, points.owner[point], lines.owner[at], km)))
-        refuse_crowd(len(found), limits.NEAR_POINTS, reach, place)
+        _refuse_crowd(len(found), limits.NEAR_POINTS, reach, place)
     return sorted(found)
 
 

@@ -9,16 +9,16 @@ from spanrank.errors import InputError
 from spanrank.network.changes import Junction
 from spanrank.network.model import Floats, Network
 from spanrank.network.polyline import Polyline, km_between
-from spanrank.readers.draft import Span, from_a_to_b
+from spanrank.readers.draft import Span, as_one_line, from_a_to_b, positions_of
 from spanrank.readers.formats.inline import records_grid
 from spanrank.readers.gis.attributes import Aliases, keys_for, read_spans, without
 from spanrank.readers.gis.layers import LayerSource, chosen_layers
-from spanrank.readers.gis.noding import TOUCHING, course_of
+from spanrank.readers.gis.noding import TOUCHING
 from spanrank.readers.gis.review import position_text, snap_for
-from spanrank.readers.gis.routes import free_names
 from spanrank.readers.gis.spatial_index import Approach, Segments, approaches
 from spanrank.readers.options import Wanted
 from spanrank.readers.reading import Reading
+from spanrank.readers.spelling import free_names
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.records.spans import candidate_records
 from spanrank.wording import shown, some
@@ -46,7 +46,7 @@ def surveyed_routes(source: LayerSource, network: Network, reading: Reading) -> 
     for layer in layers:
         taken = keys_for(layer.lines, ("a", "b", "length"), reading)
         for span, line in zip(read_spans(layer, aliases, quiet), layer.lines, strict=True):
-            course = course_of(span, line.parts, ends.points)
+            course = from_a_to_b(as_one_line(line.parts), span, ends.points)
             a = span.a or ends.name_at(course[0], line.place)
             b = span.b or ends.name_at(course[-1], line.place)
             rows.append({"a": a, "b": b, "length (km)": span.length} | without(line, taken))
@@ -66,8 +66,7 @@ class _Ends:
         self.place = place
         self.reading = reading
         self.snap = max(reading.options.snap, TOUCHING)
-        placed = zip(network.names, network.coordinates.tolist(), strict=True)
-        self.points = {name: (lon, lat) for name, (lon, lat) in placed if not np.isnan(lon)}
+        self.points = positions_of(network)
         self.splices: list[Junction] = []
 
     def name_at(self, end: Floats, place: str) -> str:

@@ -28,7 +28,13 @@ class Listed(Unusable):
 class Padded(int):
     """A number that its sheet shows with leading zeros, which belong to it when it is a name."""
 
-    width = 0
+    width: int
+
+    def __new__(cls, number: float, width: int = 0) -> "Padded":
+        """An int that remembers how many digits its cell shows."""
+        padded = super().__new__(cls, number)
+        padded.width = width
+        return padded
 
 
 class Measured(float):
@@ -80,15 +86,6 @@ def as_cell(value: object) -> Cell:
     if isinstance(value, list | set | frozenset):
         return Listed(f"{value!r:.60}", tuple(as_cell(item) for item in value if not isinstance(item, list)))
     return Unusable(f"{value!r:.60}")
-
-
-def number_as_shown(number: float, number_format: str | None) -> Cell:
-    """A sheet's number. Under a format such as 000, the name 007 is stored as 7."""
-    if number_format and len(number_format) > 1 and not number_format.strip("0") and number % 1 == 0:
-        padded = Padded(number)
-        padded.width = len(number_format)
-        return padded
-    return number
 
 
 def respellings(names: Iterable[str]) -> dict[str, str]:

@@ -135,36 +135,11 @@ _RISK_COLUMN = re.compile(
     r"(?:name|names|list|values?|numbers?)?(?:\d{1,6}|[a-d])?"
 )
 _CUT_AT = 10  # a Shapefile keeps this many letters of a header
-_CUT_WORDS = [
-    "length",
-    "distance",
-    "km",
-    "kilometres",
-    "miles",
-    "metres",
-    "feet",
-    "destination",
-    "source",
-    "target",
-    "name",
-    "node",
-    "code",
-    "links",
-    "capacity",
-    "cost",
-    "yearly_cost",
-    "monthly_cost",
-    "risks",
-    "groups",
-    "latitude",
-    "longitude",
-    "population",
-    "junction",
-    "traffic",
-    "demand",
-    "gbps",
-    "mbps",
-]
+_CUT_WORDS = (
+    "length", "distance", "km", "kilometres", "miles", "metres", "feet", "destination", "source", "target", "name",
+    "node", "code", "links", "capacity", "cost", "yearly_cost", "monthly_cost", "risks", "groups", "latitude",
+    "longitude", "population", "junction", "traffic", "demand", "gbps", "mbps",
+)  # fmt: skip
 _SIDES = "north|south|east|west"
 _ANGLE = f"(?:site|node|gps|geo|{_SIDES})?(?:{{}})(?:[nsew]|{_SIDES}|deg|degrees|decimal|dd|dms|rad|wgs84)*"
 _AXIS = "(?:utm|grid|pos|coord)?(?:{})(?:utm|coord|coordinate)?(?:" + _UNIT + ")?"
@@ -291,14 +266,11 @@ def match_columns(cells: Sequence[object], fields: Sequence[str], chosen: Mappin
         ranked = sorted((rank, at) for at, text in free.items() if (rank := _rank(text, field)) is not None)
         if field not in found and ranked:
             found[field] = [at for _, at in ranked]
-    taken = {at for columns in found.values() for at in columns}
-    for field in fields:
-        if field not in found and (loose := [at for at in free if at not in taken and _fits_loosely(free[at], field)]):
-            found[field] = loose
-    taken = {at for columns in found.values() for at in columns}
-    for field in fields:
-        if field not in found and (cut := [at for at in free if at not in taken and uncut(free[at], field)]):
-            found[field] = cut
+    for fits in (_fits_loosely, uncut):
+        taken = {at for columns in found.values() for at in columns}
+        for field in fields:
+            if field not in found and (columns := [at for at in free if at not in taken and fits(free[at], field)]):
+                found[field] = columns
     return found
 
 

@@ -73,20 +73,18 @@ def lengths(table: Table, field: str = "length", unlimited: Collection[str] = ()
 
 
 def _unstated_length_unit(values: Values) -> str:
-    options = values.reading.options
+    reading = values.reading
     place = values.grid.place
-    if "length_unit" in options.model_fields_set:
-        return options.length_unit
+    if "length_unit" in reading.options.model_fields_set:
+        return reading.options.length_unit
     if remark(values.header):
-        values.reading.problem(
+        reading.problem(
             f"{place}: the column {shown(values.header)} has no unit that is known. "
             "Set input.length_unit to km, m, miles or feet."
         )
     for match in _LENGTHS_IN.finditer(values.title):
         if KM_PER_UNIT.get(unit := "".join(words(match[1])), 1) != 1:
-            values.reading.warn(
-                f"{place}: lengths are read in {unit}, as the title says. If not, set input.length_unit."
-            )
+            reading.warn(f"{place}: lengths are read in {unit}, as the title says. If not, set input.length_unit.")
             return unit
     return "km"
 
@@ -116,13 +114,15 @@ def rates(values: Values, most: float) -> Rates:
 
 
 def amounts(values: Values) -> Rates:
-    """Amounts of traffic, none of which may be missing. Their unit may also stand in the title."""
+    """Amounts of traffic, none of which may be missing. Their unit, which may stand in the title, is the demands'."""
     values.required = True
     found = rates(values, limits.AMOUNT)
     if "%" in values.header:
         values.reading.warn(f"{values.grid.place}: {shown(values.header)} is a share, but is read as traffic.")
     titled = re.search(r"(?i)(?:\bin |\ben |[(\[]|units?: ?)([a-z/]+)", values.title)
-    return found if found.gbps or not titled else found._replace(gbps=stated_rate(titled[1]))
+    gbps = found.gbps or (stated_rate(titled[1]) if titled else None)
+    values.reading.demand_gbps = gbps or values.reading.demand_gbps
+    return Rates(found.numbers, gbps)
 
 
 def _bundle(cell: Cell, header_unit: str) -> list[tuple[int, str]]:
@@ -183,7 +183,7 @@ def prices(table: Table, field: str, km: Sequence[Decimal | None] | None = None)
     costs = [number * scale / base if number and scale else number for number, scale in zip(found, scales, strict=True)]
     table.describe(field, f"times {stated.scale / base:,f}" if stated.scale else "in the unit of costs")
     whose = "span" if table.kind is SPANS else "candidate"
-    stated_km = _km_priced(values.header)
+    stated_km = next(filter(None, map(km_per, pers_in(values.header))), None)  # as in EUR/km/year
     stated_times = times_a_year(values.header) or Decimal(1)
     for at, (cost, unit) in enumerate(zip(costs, units, strict=True)):
         per = (unit and unit.per) or ""
@@ -193,20 +193,13 @@ def prices(table: Table, field: str, km: Sequence[Decimal | None] | None = None)
             length = km[at] if km else None
             table.describe(field, "for each km" if field == "price_per_length" else "times the length")
             if length is None:
-                values.refuse(
-                    at,
-                    f"That is a price per length, so give the {whose}'s length too" if km else "Give the price of one",
-                )
+                advice = f"That is a price per length, so give the {whose}'s length too"
+                values.refuse(at, advice if km else "Give the price of one")
             cost = cost * (length or 0) / per_km
         costs[at] = cost
     if recurs and stated_times != 1:
         table.uses[table.found[field][0]] += f", {stated_times} times a year"
     return costs
-
-
-def _km_priced(header: str) -> Decimal | None:
-    """The km that a price under this header is for, as in EUR/km/year."""
-    return next(filter(None, map(km_per, pers_in(header))), None)
 
 
 def _recurring_price_unit(text: str) -> Money | None:

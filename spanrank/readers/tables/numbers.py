@@ -4,7 +4,7 @@ A *split number* is one such as 1,200 that, without quotes, fell into two cells.
 """
 
 import re
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import TypeVar
@@ -89,52 +89,6 @@ def marks_shown(cells: Iterable[Cell]) -> dict[str, str]:
     return examples
 
 
-def decimal_mark(
-    cells: Sequence[Cell],
-    other_columns: Iterable[Sequence[Cell]],
-    places: Sequence[str],
-    header: str,
-    grid: Grid,
-    reading: Reading,
-) -> str:
-    """The mark that the column proves, or else the settings give, or else the rest of its table proves."""
-    examples = marks_shown(cells)
-    unclear = examples.pop("?", None)
-    if len(examples) == 2:
-        reading.problem(
-            f"{places[cells.index(examples[','])]}: {header} is {shown(examples[','])}, but another row has "
-            f"{shown(examples['.'])}. Use one decimal mark throughout."
-        )
-    if examples or unclear is None:
-        return next(iter(examples), ".")
-    setting = reading.options.decimal_mark
-    if "." in unclear and grid.separator == "," and (grid.inline or grid.keyed or not setting):
-        return "."
-    if setting:
-        return setting
-    proven = {mark for column in other_columns for mark in marks_shown(column)} - {"?"}
-    # Thousands marks would be missing from the small numbers; three decimals are on every one.
-    if not proven and "." in unclear and grid.separator != ";" and _all_have_points(cells):
-        proven = {"."}
-    place = places[cells.index(unclear)]
-    if len(proven) != 1:
-        reading.problem(
-            f"{place}: {header} is {shown(unclear)}, where the mark could set off decimals or thousands. "
-            "Set input.decimal_mark to '.' or ',' in the config, or remove any thousands marks."
-        )
-        return "."
-    (mark,) = proven
-    reading.warn(
-        f"{place}: {header} is {shown(unclear)}, and its mark was taken to set off "
-        f"{'decimals' if mark in unclear else 'thousands'}. If that is wrong, set input.decimal_mark."
-    )
-    return mark
-
-
-def _all_have_points(cells: Sequence[Cell]) -> bool:
-    return all("." in cell for cell in cells if isinstance(cell, str) and cell)
-
-
 @dataclass
 class Values:
     """Cells that hold one quantity. A faulty one is noted as a problem and read as None."""
@@ -157,7 +111,7 @@ class Values:
         self, most: float, unit_of: Callable[[str], Unit | None], examples: str, *, signed: bool = False
     ) -> tuple[list[Decimal | None], list[Unit | None]]:
         """The numbers, and the unit that each one's cell or row states. `examples` are units for messages."""
-        mark = decimal_mark(self.cells, self.beside, self.places, self.header, self.grid, self.reading)
+        mark = self._decimal_mark()
         least = Decimal(-most if signed else 0)
         greatest = Decimal(most)
         numbers: list[Decimal | None] = []
@@ -169,9 +123,8 @@ class Values:
             if number is None or (typed and unit is None):
                 number = None
                 if self.required or spelled(cell).casefold() not in NOT_GIVEN:
-                    self.refuse(
-                        at, "Give a finite number" + (f", alone or with {examples}" if typed and examples else "")
-                    )
+                    with_unit = f", alone or with {examples}" if typed and examples else ""
+                    self.refuse(at, f"Give a finite number{with_unit}")
             elif not least <= number <= greatest:
                 number = None
                 self.refuse(at, f"Give a number from {float(least):g} to {most:g}")
@@ -188,14 +141,47 @@ class Values:
         value = "empty" if self.cells[at] == "" else shown(self.cells[at])
         self.reading.problem(f"{self.places[at]}: {self.header} is {value}. {advice}.")
 
+    def _decimal_mark(self) -> str:
+        """The mark that the column proves, or else the settings give, or else the rest of its table proves."""
+
+        def quoted(cell: str) -> str:
+            return f"{self.places[self.cells.index(cell)]}: {self.header} is {shown(cell)}"
+
+        examples = marks_shown(self.cells)
+        unclear = examples.pop("?", None)
+        if len(examples) == 2:
+            self.reading.problem(
+                f"{quoted(examples[','])}, but another row has {shown(examples['.'])}. Use one decimal mark throughout."
+            )
+        if examples or unclear is None:
+            return next(iter(examples), ".")
+        grid = self.grid
+        setting = self.reading.options.decimal_mark
+        if "." in unclear and grid.separator == "," and (grid.inline or grid.keyed or not setting):
+            return "."
+        if setting:
+            return setting
+        proven = {mark for column in self.beside for mark in marks_shown(column)} - {"?"}
+        # Thousands marks would be missing from the small numbers; three decimals are on every one.
+        all_have_points = all("." in cell for cell in self.cells if isinstance(cell, str) and cell)
+        if not proven and all_have_points and grid.separator != ";":
+            proven = {"."}
+        if len(proven) != 1:
+            self.reading.problem(
+                f"{quoted(unclear)}, where the mark could set off decimals or thousands. "
+                "Set input.decimal_mark to '.' or ',' in the config, or remove any thousands marks."
+            )
+            return "."
+        (mark,) = proven
+        self.reading.warn(
+            f"{quoted(unclear)}, and its mark was taken to set off "
+            f"{'decimals' if mark in unclear else 'thousands'}. If that is wrong, set input.decimal_mark."
+        )
+        return mark
+
 
 def check_split_numbers(
-    grid: Grid,
-    header: Sequence[str],
-    rows: list[Row],
-    numeric: Collection[int],
-    read: Collection[int],
-    reading: Reading,
+    grid: Grid, header: list[str], rows: list[Row], numeric: list[int], read: set[int], reading: Reading
 ) -> None:
     """Refuse a split number where the row's shape gives it away, and warn where only the next column hints at it."""
     if grid.separator not in (",", " ") or grid.keyed or not rows:

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from spanrank.errors import InputError, did_you_mean
 from spanrank.readers.draft import Demand, Draft
@@ -11,9 +12,9 @@ from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Cell, Grid, Row, filled, spelled
 from spanrank.readers.tables.columns import Kind
-from spanrank.readers.tables.layout import fields_in, find_header, header_columns, is_comment
 from spanrank.readers.tables.records.demands import demand_records, holds_demands
 from spanrank.readers.tables.records.spans import draft_from_grids
+from spanrank.readers.tables.table import fields_in, find_header, is_comment
 from spanrank.wording import shown, some
 
 # "Candidate links" are candidates, and "Site traffic" is demand.
@@ -79,14 +80,9 @@ def _find(tables: list[Grid], kind: Kind, names: Collection[str], place: str, re
     untitled = [sheet for sheet in tables if kind_by_title(sheet.title) is None and not sheet.hidden]
     found = visible or [s for s in untitled if _kind_by_headers(s, kind, names, reading)] or fitting or titled[:1]
     if len(found) > 1:
-        raise InputError(
-            f"{place}: the sheets {_listed(found)} could each hold the {kind.noun}. "
-            + (
-                f"Name one in the config, as FILE#{found[0].title}."
-                if found[0].title
-                else "Give each a file of its own."
-            )
-        )
+        title = found[0].title
+        advice = f"Name one in the config, as FILE#{title}." if title else "Give each a file of its own."
+        raise InputError(f"{place}: the sheets {_listed(found)} could each hold the {kind.noun}. {advice}")
     if not found:
         return None
     if found[0].hidden:
@@ -117,7 +113,8 @@ def _kind_by_headers(sheet: Grid, kind: Kind, names: Collection[str], reading: R
     """Whether a sheet's headers fit this kind better than any other."""
 
     def fields(kind: Kind) -> set[str]:
-        return set(header_columns(sheet, kind, reading))
+        header = find_header(sheet, kind, reading)
+        return set() if header is None else set(fields_in(sheet.rows[header][1], kind, reading))
 
     spans = fields(columns.SPANS)
     if kind is columns.RISKS:
@@ -165,15 +162,11 @@ def unstacked(grid: Grid, reading: Reading) -> list[Grid]:
     if len(starts) < 2:
         return [grid]
     bounds = [0, *(start for start, _ in starts[1:]), len(grid.rows)]
-    return [
-        replace(
-            grid,
-            place=f"{grid.place}, table {shown(title) if title else f'at row {grid.rows[start][0]}'}",
-            rows=grid.rows[start:stop],
-            title=title,
-        )
-        for (_, title), start, stop in zip(starts, bounds, bounds[1:], strict=False)
-    ]
+    tables = []
+    for (_, title), (start, stop) in zip(starts, pairwise(bounds), strict=True):
+        label = shown(title) if title else f"at row {grid.rows[start][0]}"
+        tables.append(replace(grid, place=f"{grid.place}, table {label}", rows=grid.rows[start:stop], title=title))
+    return tables
 
 
 def _headers(rows: list[Row], reading: Reading) -> list[tuple[int, str]]:
@@ -210,9 +203,8 @@ def _title_above(rows: list[Row], at: int) -> str:
 
 
 def _stands_apart(rows: list[Row], at: int) -> bool:
-    return (
-        (at == 0 or rows[at][0] > rows[at - 1][0] + 1) and not is_comment(rows[at][1]) and len(str(rows[at][1][0])) < 25
-    )
+    number, cells = rows[at]
+    return (at == 0 or number > rows[at - 1][0] + 1) and not is_comment(cells) and len(str(cells[0])) < 25
 
 
 def _name_headers(cells: Sequence[Cell], apart: bool, reading: Reading) -> list[Cell]:

@@ -41,12 +41,8 @@ TIMES_A_YEAR = {
     ),
 }
 
-LINE_RATES = frozenset(
-    map(
-        Decimal,
-        ["0.1", "1", "1.25", "2.5", "10", "25", "40", "50", "100", "200", "300", "400", "600", "800", "1200", "1600"],
-    )
-)  # Gbps
+_LINE_GBPS = (0.1, 1, 1.25, 2.5, 10, 25, 40, 50, 100, 200, 300, 400, 600, 800, 1200, 1600)
+LINE_RATES = frozenset(Decimal(str(gbps)) for gbps in _LINE_GBPS)
 _GBPS_PER_PREFIX = {"": "1e-9", "k": "1e-6", "m": "0.001", "g": "1", "t": "1000"}
 _CYRILLIC = str.maketrans({"к": "k", "м": "m", "г": "g", "т": "t"})
 # GB/s and GBps are bytes, but GBPS is only shouted.
@@ -60,33 +56,12 @@ _RATE_IN_ONE_WORD = re.compile(r"([kmgt])(?:bps|bits?)$")
 _PORT = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?) ?G(?:b?E|bps|b/s|bit/s|b)?(?![^\W\d_])", re.IGNORECASE)
 
 _SYMBOLS = {"€": "eur", "$": "$", "£": "gbp", "¥": "¥", "₹": "inr"}
+_CODES = (
+    "eur usd gbp chf jpy cny inr aud cad nzd brl mxn zar sek nok dkk pln czk rub kr "
+    "kes ngn sgd hkd krw aed sar huf ron idr rmb"
+)
 _CURRENCIES = {
-    **{
-        code: code
-        for code in [
-            "eur",
-            "usd",
-            "gbp",
-            "chf",
-            "jpy",
-            "cny",
-            "inr",
-            "aud",
-            "cad",
-            "nzd",
-            "brl",
-            "mxn",
-            "zar",
-            "sek",
-            "nok",
-            "dkk",
-            "pln",
-            "czk",
-            "rub",
-            "kr",
-        ]
-    },
-    **{code: code for code in ["kes", "ngn", "sgd", "hkd", "krw", "aed", "sar", "huf", "ron", "idr", "rmb"]},
+    **{code: code for code in _CODES.split()},
     **{"euro": "eur", "euros": "eur", "dollars": "$", "us": "usd", "pounds": "gbp", "rs": "inr"},
     **{"元": "cny", "円": "jpy", "руб": "rub", "zł": "pln"},
 }
@@ -185,6 +160,6 @@ def pers_in(text: str) -> list[str]:
 
 def _affix(word: str, code: str) -> str:
     """What stands before or after a currency's code in a word: all of a word without it gives "?"."""
-    if word.startswith(code) or word.endswith(code):
-        return word.removeprefix(code) if word.startswith(code) else word.removesuffix(code)
-    return "?"
+    if word.startswith(code):
+        return word.removeprefix(code)
+    return word.removesuffix(code) if word.endswith(code) else "?"

@@ -155,7 +155,8 @@ def read_graphml(root: Element, place: str, reading: Reading) -> Draft:
     )
     draft = draft_from_graph(graph, place, reading)[0]
     reading.stop_on_problems()
-    draft.mark_one_way(one_way)
+    draft.one_way = all(one_way)
+    draft.spans = [span._replace(one_way=flag) for span, flag in zip(draft.spans, one_way, strict=True)]
     return draft
 
 
@@ -197,10 +198,8 @@ def _with_labelled_lengths(edges: list[dict[Any, Any]], place: str, reading: Rea
         return edges
     if any(map(_LENGTH.fullmatch, labels)):
         reading.note(f"{place}: the edges' labels are read as their lengths.")
-        return [
-            edge | {"length": text} if _LENGTH.fullmatch(text) else edge
-            for edge, text in zip(edges, labels, strict=True)
-        ]
+        labelled = zip(edges, labels, strict=True)
+        return [edge | {"length": text} if _LENGTH.fullmatch(text) else edge for edge, text in labelled]
     if all(re.fullmatch(r"[\d.,]+", text) for text in labels) and reading.wanted.metric != "label":
         reading.warn(f"{place}: the edges' labels are numbers. If they are lengths, set input.columns.length to label.")
     return edges

@@ -18,11 +18,10 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import squeezed
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid, spelled
-from spanrank.readers.tables.layout import TITLE_ROWS
 from spanrank.readers.tables.measures import lengths, numbers
 from spanrank.readers.tables.records.demands import demand_records
 from spanrank.readers.tables.records.nodes import node_records
-from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.table import TITLE_ROWS, Table
 from spanrank.readers.tables.units import KM_PER_UNIT
 from spanrank.wording import counted, shown, some
 
@@ -43,7 +42,6 @@ def read_gnpy_json(document: Mapping[str, Any], place: str, reading: Reading) ->
     clients = {uid for uid in elements if elements[uid]["type"] == "Transceiver" and roadms & set(onward[uid])}
     clients |= {uid for roadm in roadms for uid in onward[roadm] if elements[uid]["type"] == "Transceiver"}
     sites = [uid for uid, element in elements.items() if element["type"] in _SITES and uid not in clients]
-    limits.refuse_above(len(sites), limits.NODES, "nodes", place)
     locations = [member(elements[uid], "metadata", "location") for uid in sites]
     ids = NodeIds(sites, [node_id(member(location, "city")) for location in locations], place, reading)
     nodes = []
@@ -143,17 +141,14 @@ def read_gnpy_workbook(sheets: list[Grid], place: str, reading: Reading) -> Draf
     table = Table(by_title["Nodes"], columns.NODES, reading, {end for s in spans for end in (s.a, s.b)})
     headers = list(map(squeezed, table.header))
     table.found["name"] = [headers.index("city")] if "city" in headers else table.found["name"]
-    nodes, _ = node_records(table, table.names("name"))
+    nodes, _ = node_records(table)
     reading.stop_on_problems()
     types = table.spelled(headers.index("type")) if "type" in headers else [""] * len(nodes)
     service = by_title.get("Service")
     served = {spelled(cell) for _, cells in service.rows for cell in cells[1:3]} if service else set()
     names = [node.name for node in nodes]
-    in_line = [
-        name
-        for name, kind in zip(names, types, strict=True)
-        if kind.upper() != "ROADM" and name not in served and names.count(name) == 1
-    ]
+    kept = served | {name for name, kind in zip(names, types, strict=True) if kind.upper() == "ROADM"}
+    in_line = [name for name in names if name not in kept and names.count(name) == 1]
     spans, merged = _merge_through(spans, in_line if len(in_line) < len(nodes) or any(types) else [])
     if merged:
         reading.warn(
@@ -176,17 +171,16 @@ def _spans(table: Table, reading: Reading) -> list[Span]:
     spans = []
     defaulted = []
     uneven = []
-    for place, a, b, out, back in zip(table.places, table.names("a"), table.names("b"), east, west, strict=True):
+    ends = zip(table.names("a"), table.names("b"), strict=True)
+    metrics = numbers(table, "metric", limits.AMOUNT, signed=True)
+    for place, (a, b), out, back, metric in zip(table.places, ends, east, west, metrics, strict=True):
         there = Decimal(DEFAULT_KM) if out is None else out
-        spans.append(Span(place, a or "", b or "", float(there if back is None else (there + back) / 2)))
+        length = there if back is None else (there + back) / 2
+        spans.append(Span(place, a or "", b or "", float(length), metric=None if metric is None else float(metric)))
         if out is None:
             defaulted.append(spans[-1])
         if back not in (None, there):
             uneven.append(spans[-1])
-    spans = [
-        span._replace(metric=None if value is None else float(value))
-        for span, value in zip(spans, numbers(table, "metric", limits.AMOUNT, signed=True), strict=True)
-    ]
     place = table.grid.place
     if defaulted:
         reading.warn(f"{place}: an empty distance is GNPy's default, {DEFAULT_KM} km: {span_list(defaulted)}.")

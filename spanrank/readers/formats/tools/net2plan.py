@@ -65,15 +65,12 @@ def read_net2plan(root: Element, place: str, reading: Reading) -> Draft:
             reading.warn(f"{place}: service chains are read as plain demands, without the resources on their way.")
         _warn_of_attributes(traffic.findall("demand"), "demands", place, reading)
         state_demand_unit(traffic.get("demandTrafficUnitsName", ""), reading)
-        return [
-            Demand(
-                at(row),
-                ids.name(row.get("ingressNodeId"), at(row)),
-                ids.name(row.get("egressNodeId"), at(row)),
-                quantity(row.get("offeredTraffic"), "offeredTraffic", at(row), reading, limits.AMOUNT),
-            )
-            for row in traffic.iterfind("demand")
-        ]
+        return list(map(demand, traffic.iterfind("demand")))
+
+    def demand(row: Element) -> Demand:
+        a, b = (ids.name(row.get(end), at(row)) for end in ("ingressNodeId", "egressNodeId"))
+        amount = quantity(row.get("offeredTraffic"), "offeredTraffic", at(row), reading, limits.AMOUNT)
+        return Demand(at(row), a, b, amount)
 
     return Draft(place, nodes, spans, None, True, demands)
 

@@ -15,11 +15,11 @@ from spanrank.errors import InputError
 from spanrank.network.model import Floats
 from spanrank.network.polyline import Polyline, km_between
 from spanrank.readers import limits
-from spanrank.readers.draft import Draft, Node, Point, Span
+from spanrank.readers.draft import Draft, Node, Point, Span, as_one_line, from_a_to_b
 from spanrank.readers.formats.fields import NodeIds, member, metric_in, node_id, point, quantity
 from spanrank.readers.gis.attributes import first_copies
-from spanrank.readers.gis.features import positions
-from spanrank.readers.gis.noding import Line, course_of, lines_of
+from spanrank.readers.gis.features import on_the_globe, positions
+from spanrank.readers.gis.noding import Line, lines_of
 from spanrank.readers.gis.routes import connect
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded
@@ -43,16 +43,16 @@ def draft_from_records(nodes: list[Record], spans: list[Record], place: str, rea
         {**span, "status": span.get("status") or state_in_name(node_id(span.get("name")), places)} for span in spans
     ]
     live = [span for span in spans if not is_left_out(_state(span, reading), reading.options)]
-    sites, ids = read_nodes(nodes, {end for span in live for end in _ends(span)}, place, reading)
+    sites, ids = _read_nodes(nodes, {end for span in live for end in _ends(span)}, place, reading)
     points = {site.name: site.point for site in sites}
     links = []
     routes = []
     stray = []
     for number, record in enumerate(spans, 1):
-        at = record_place(place, "span", number, record)
+        at = f"{place}, span {number} {_label(record)}"
         state = _state(record, reading)
         if is_left_out(state, reading.options) and not all(end in ids.by_id for end in _ends(record)):
-            stray.append(f"{shown(record.get('name') or record.get('id'))} ({state})")
+            stray.append(f"{_label(record)} ({state})")
             continue
         route = _route(record.get("route"), at)
         a, b = (ids.name(end, at) if end or not route else "" for end in _ends(record))
@@ -62,15 +62,14 @@ def draft_from_records(nodes: list[Record], spans: list[Record], place: str, rea
     limits.refuse_above(sum(len(part) for route in routes for part in route), limits.VERTICES, "vertices", place)
     if stray:
         reading.warn(f"{place}: left out spans that are not in service, and end at no node that is: {some(stray)}.")
-    if other := [f"{shown(s.get('name') or s.get('id'))} ({medium})" for s in live if (medium := _other_medium(s))]:
+    if other := [f"{_label(s)} ({medium})" for s in live if (medium := _other_medium(s))]:
         reading.warn(
             f"{place}: {counted(len(other), 'span', 'is', 'are')} not fibre, but read as if so: {some(other)}. "
             "To leave such spans out, list their medium in input.drop_states."
         )
     added, links = _along_routes(_with_lengths(links, routes, points, place, reading), routes, sites, place, reading)
-    draft = Draft(place, sites + added, links, geographic=True, optional_capacity=True, named_on_map=True)
-    draft.mark_one_way([link.one_way for link in links])
-    return draft
+    one_way = all(link.one_way for link in links)
+    return Draft(place, sites + added, links, True, one_way, optional_capacity=True, named_on_map=True)
 
 
 def _ends(span: Record) -> list[str]:
@@ -79,7 +78,7 @@ def _ends(span: Record) -> list[str]:
 
 
 def _other_medium(span: Record) -> str | None:
-    media = [code.casefold() for code in codes(span, "transmissionMedium")]
+    media = [code.casefold() for code in _codes(span, "transmissionMedium")]
     return None if not media or {"fibre", "fiber"} & set(media) else media[0]
 
 
@@ -111,7 +110,7 @@ def _route(route: Any, place: str) -> list[Floats]:
     if not isinstance(listed, list):
         raise InputError(f"{place}: the route is {shown(coordinates)}. Give a list of positions.")
     parts = [positions(part, place) for part in listed if part != []]
-    if any((np.abs(part) > (360, 90)).any() for part in parts):
+    if not all(on_the_globe(part).all() for part in parts):
         raise InputError(f"{place}: the route has a latitude beyond 90. Give [longitude, latitude] in degrees.")
     return [part for part in parts if (part != part[0]).any()]
 
@@ -121,8 +120,9 @@ def _with_lengths(
 ) -> list[Span]:
     """`fibreLength` where it is given, or else the length of the route as drawn."""
     drawn = [sum(Polyline(part).length for part in route) or None for route in routes]
+    pairs = list(zip(links, drawn, strict=True))
     ratios = []
-    for link, km in zip(links, drawn, strict=True):
+    for link, km in pairs:
         a = points.get(link.a)
         b = points.get(link.b)
         if link.length is not None and (line := float(km_between(np.array(a), b)[0]) if a and b else km):
@@ -136,7 +136,6 @@ def _with_lengths(
             f"{place}: fibreLength is about 1000 times the distance on the map, so it is read as metres. "
             "If that is wrong, set input.length_unit."
         )
-    pairs = list(zip(links, drawn, strict=True))
     if measured := sum(link.length is None and km is not None for link, km in pairs):
         reading.warn(f"{place}: there is no fibreLength for {counted(measured, 'span')}, so the routes were measured.")
     return [link._replace(length=km if link.length is None else link.length / per_km) for link, km in pairs]
@@ -151,7 +150,7 @@ def _along_routes(
     lines = []
     for link, route in zip(links, routes, strict=True):
         if link.a and link.b:
-            known.append(link._replace(course=course_of(link, route, points) if route else None))
+            known.append(link._replace(course=from_a_to_b(as_one_line(route), link, points) if route else None))
         else:
             lines += lines_of(link, route, points, reading.options.snap)
     if not lines:
@@ -161,28 +160,27 @@ def _along_routes(
     return added, spans + [link for link in known if link.course is None]
 
 
-def record_place(place: str, noun: str, number: int, record: Record) -> str:
-    """A node or span as messages name it."""
-    return f"{place}, {noun} {number} {shown(record.get('name') or record.get('id'))}"
+def _label(record: Record) -> str:
+    return shown(record.get("name") or record.get("id"))
 
 
-def codes(record: Record, key: str) -> list[str]:
+def _codes(record: Record, key: str) -> list[str]:
     """A field that holds a list of codes, or by mistake just one."""
     value = record.get(key)
     return [code for item in (value if isinstance(value, list) else [value]) if (code := node_id(item))]
 
 
-def read_nodes(
+def _read_nodes(
     nodes: list[Record], joined: Collection[str], place: str, reading: Reading
 ) -> tuple[list[Node], NodeIds]:
     """The nodes that are in service, or whose ids are among the `joined` ends of spans that are."""
     unused = [n for n in nodes if is_left_out(node_id(n.get("status")), reading.options)]
     unused = [n for n in unused if node_id(n.get("id")) not in joined]
     if unused:
-        listed = some(f"{shown(node.get('name') or node.get('id'))} ({node['status']})" for node in unused)
+        listed = some(f"{_label(node)} ({node['status']})" for node in unused)
         reading.warn(f"{place}: left out {counted(len(unused), 'node')} not in service: {listed}.")
     nodes = [node for node in nodes if node not in unused]
-    places = [record_place(place, "node", number, node) for number, node in enumerate(nodes, 1)]
+    places = [f"{place}, node {number} {_label(node)}" for number, node in enumerate(nodes, 1)]
     points = [_position(member(n, "location", "coordinates"), at, reading) for n, at in zip(nodes, places, strict=True)]
     keys = [node_id(node.get("id")) for node in nodes]
     labels = [node_id(node.get("name")) for node in nodes]
@@ -201,7 +199,7 @@ def read_nodes(
 def _described(node: Node, records: list[Record]) -> Node:
     """An access point is a site. A node that is stated not to be one, and has no type, is a junction."""
     access = [record.get("accessPoint") for record in records]
-    types = tuple(code for record in records for code in codes(record, "type"))
+    types = tuple(code for record in records for code in _codes(record, "type"))
     if True in access:
         return node._replace(junction=False, types=types)
     return node._replace(types=types or (("junction",) if False in access else ()))
@@ -251,7 +249,7 @@ def chosen_network(networks: list[Record], place: str, reading: Reading) -> Reco
     wanted = reading.options.layer
     chosen = [network for network in networks if not wanted or wanted in (network.get("name"), network.get("id"))]
     if len(chosen) != 1:
-        names = some((shown(network.get("name") or network.get("id")) for network in networks), 10)
+        names = some(map(_label, networks), 10)
         raise InputError(f"{place}: holds {counted(len(networks), 'network')}. Name one in input.layer: {names}.")
     return chosen[0]
 

@@ -2,7 +2,7 @@
 
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import unquote
@@ -10,8 +10,7 @@ from urllib.parse import unquote
 from spanrank.errors import InputError
 from spanrank.readers.draft import Draft
 from spanrank.readers.formats.delimited import read_delimited
-from spanrank.readers.formats.fields import member, objects
-from spanrank.readers.formats.json_file import parse_json
+from spanrank.readers.formats.fields import member, objects, parse_json
 from spanrank.readers.formats.text import decode_document, read_bytes
 from spanrank.readers.formats.tools.ofds import (
     Record,
@@ -26,8 +25,8 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.tables import columns
 from spanrank.wording import shown, some
 
-JSON_SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson")
-_SUFFIXES = (*JSON_SUFFIXES, ".csv")
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson", ".geojson")
+OFDS_SUFFIXES = (*_JSON_SUFFIXES, ".csv")
 _NOUNS = ("nodes", "spans")
 _TITLE = re.compile(r"(.*)(?:nodes|spans|links|networks?)(.*)", re.IGNORECASE)
 _TABLE_HEADER = re.compile(rb"[^\n]*\b(?:nodes|spans|links)/0/\w")
@@ -39,7 +38,7 @@ def is_collection(path: Path) -> bool:
     """Whether `path` is a folder or a zip that may hold an OFDS network. A workbook is a zip that does not."""
     try:
         if path.is_dir():
-            return bool(_main_files(list(path.iterdir()), in_archive=False))
+            return bool(_main_files(path.iterdir(), in_archive=False))
         if not path.is_file() or not zipfile.is_zipfile(path):
             return False
         with zipfile.ZipFile(path) as archive:
@@ -47,7 +46,7 @@ def is_collection(path: Path) -> bool:
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
         return False
     is_workbook = "[Content_Types].xml" in names or "mimetype" in names
-    return not is_workbook and any(name.lower().endswith(_SUFFIXES) for name in names)
+    return not is_workbook and any(name.lower().endswith(OFDS_SUFFIXES) for name in names)
 
 
 def is_side_table(path: Path) -> bool:
@@ -64,7 +63,9 @@ def is_side_table(path: Path) -> bool:
 def read_collection(path: Path, reading: Reading) -> Draft:
     """The network in a folder or a zip. Where it is there in several formats, JSON comes first."""
     files = _Files(path, reading, is_archive=not path.is_dir())
-    mains = _main_files(files.beside(path / "any"), in_archive=False) if path.is_dir() else files.packed_mains()
+    mains = _main_files(
+        files.beside(path / "any") if files.packed is None else files.packed, in_archive=not path.is_dir()
+    )
     for main in mains:
         if draft := files.read(main, None):
             if others := [shown(other.name) for other in mains if other != main and other not in files.used]:
@@ -81,19 +82,19 @@ def read_ofds(path: Path, companion: Path | None, reading: Reading) -> Draft | N
     return _Files(path, reading, is_archive=False).read(path, companion)
 
 
-def _main_files(names: list[Any], *, in_archive: bool) -> list[PurePath]:
+def _main_files(names: Iterable[PurePath], *, in_archive: bool) -> list[PurePath]:
     """The files to start from, best first. In an archive, a package can have any name."""
 
     def is_main(name: PurePath) -> bool:
         stem = name.stem.lower()
-        if name.name.startswith(".") or name.suffix.lower() not in _SUFFIXES or "nodes" in stem:
+        if name.name.startswith(".") or name.suffix.lower() not in OFDS_SUFFIXES or "nodes" in stem:
             return False
         if name.suffix.lower() == ".csv":
             return stem.endswith("spans")
         return in_archive or "spans" in stem or "network" in stem
 
     return sorted(
-        filter(is_main, names), key=lambda name: (_SUFFIXES.index(name.suffix.lower()), "spans" in name.stem, name)
+        filter(is_main, names), key=lambda name: (OFDS_SUFFIXES.index(name.suffix.lower()), "spans" in name.stem, name)
     )
 
 
@@ -106,10 +107,7 @@ class _Files:
         self.used: set[PurePath] = set()
         self.packed: Mapping[Any, bytes] | None = None
         if is_archive:
-            self.packed = unpacked(read_bytes(path), _SUFFIXES, reading.gis_file_limits.unpacked_size, str(path))
-
-    def packed_mains(self) -> list[PurePath]:
-        return _main_files(list(self.packed or ()), in_archive=True)
+            self.packed = unpacked(read_bytes(path), OFDS_SUFFIXES, reading.gis_file_limits.unpacked_size, str(path))
 
     def beside(self, name: PurePath) -> list[PurePath]:
         if self.packed is not None:
@@ -178,12 +176,9 @@ class _Files:
         spans = name if has_spans else self._file_of("spans", name)
         nodes = (companion or self._file_of("nodes", name)) if has_spans else name
         if nodes and spans and nodes != spans:
-            return draft_from_records(
-                objects(self._records("nodes", nodes), "nodes", self._place(nodes)),
-                objects(self._records("spans", spans), "spans", self._place(spans)),
-                self._place(spans),
-                self.reading,
-            )
+            sites = objects(self._records("nodes", nodes), "nodes", self._place(nodes))
+            links = objects(self._records("spans", spans), "spans", self._place(spans))
+            return draft_from_records(sites, links, self._place(spans), self.reading)
         if any(member(item, "location", "coordinates") or member(item, "route", "coordinates") for item in listed):
             missing = "nodes" if has_spans else "spans"
             raise InputError(f"{self._place(name)}: the {missing} are missing. Put their file beside it, or {_BOTH}.")
@@ -200,7 +195,7 @@ class _Files:
         if not re.search("nodes|spans", name.stem.lower()) or name.stem.lower().startswith(("nodes_", "spans_")):
             stems.append(noun)
         own = name.suffix.lower()
-        suffixes = (own, *JSON_SUFFIXES[:-1]) if own in JSON_SUFFIXES[:-1] else (own,)
+        suffixes = (own, *_JSON_SUFFIXES[:-1]) if own in _JSON_SUFFIXES[:-1] else (own,)
         beside = {other.name.lower(): other for other in self.beside(name)}
         return next((beside[stem + end] for stem in stems for end in suffixes if stem + end in beside), None)
 
@@ -233,7 +228,7 @@ class _Files:
         if isinstance(known, str):
             return known
         content = read_bytes(Path(name)) if self.packed is None else self.packed[name]
-        return decode_document(content, self._place(name), self.reading.options.encoding, self.reading.warnings)
+        return decode_document(content, self._place(name), self.reading)
 
     def _place(self, name: PurePath) -> str:
         return str(name) if self.packed is None else f"{self.path}, {name}"

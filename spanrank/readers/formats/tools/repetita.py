@@ -29,15 +29,12 @@ def read_repetita(text: str, place: str, reading: Reading) -> Draft:
         if draft.nodes and len({node.point for node in draft.nodes}) == 1:  # all zero, where none is known
             draft.nodes = [node._replace(point=None) for node in draft.nodes]
     names = {str(number): node.name for number, node in enumerate(draft.nodes or ())}
-    draft.demands = lambda: [
-        Demand(
-            at,
-            names.get(row["src"], row["src"]),
-            names.get(row["dest"], row["dest"]),
-            quantity(row["bw"], "bw", at, reading, limits.AMOUNT),
-        )
-        for at, row in sections.get("DEMANDS", ())
-    ]
+
+    def demand(at: str, row: dict[str, str]) -> Demand:
+        a, b = (names.get(row[end], row[end]) for end in ("src", "dest"))
+        return Demand(at, a, b, quantity(row["bw"], "bw", at, reading, limits.AMOUNT))
+
+    draft.demands = lambda: [demand(*row) for row in sections.get("DEMANDS", ())]
     return draft
 
 

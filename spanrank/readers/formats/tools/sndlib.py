@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from dataclasses import replace
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
 
 from spanrank.errors import InputError
 from spanrank.readers import limits
@@ -13,9 +14,6 @@ from spanrank.readers.formats.fields import installed_links, metric_in, point, q
 from spanrank.readers.reading import Reading
 from spanrank.readers.tables.cells import clean
 from spanrank.wording import counted, shown
-
-if TYPE_CHECKING:
-    from xml.etree.ElementTree import Element
 
 _WORD = r"([^\s()]+)"
 _PAIR = rf"\( {_WORD} {_WORD} \)"
@@ -92,45 +90,31 @@ def _sections(text: str, place: str, reading: Reading) -> dict[str, list[tuple[s
     return sections
 
 
-def read_xml(root: "Element", place: str, reading: Reading) -> Draft:
+def read_xml(root: Element, place: str, reading: Reading) -> Draft:
     """A network in XML."""
 
-    def name(element: "Element", tag: str) -> str:
+    def name(element: Element, tag: str) -> str:
         return clean(element.findtext(tag, ""))
 
-    def at(element: "Element") -> str:
+    def ends(element: Element) -> tuple[str, str]:
+        return name(element, "source"), name(element, "target")
+
+    def at(element: Element) -> str:
         return f"{place}, {element.tag} {shown(element.get('id', ''))}"
 
-    nodes = [
-        Node(
-            at(node),
-            clean(node.get("id", "")),
-            point(node.findtext("coordinates/x"), node.findtext("coordinates/y"), at(node), reading),
-        )
-        for node in root.iterfind("networkStructure/nodes/node")
-    ]
-    links = [
-        _Link(
-            at(link),
-            link.get("id", ""),
-            name(link, "source"),
-            name(link, "target"),
-            link.findtext("preInstalledModule/capacity"),
-            link.findtext("routingCost"),
-        )
-        for link in root.iterfind("networkStructure/links/link")
-    ]
-    demands = [
-        _DemandRow(
-            at(row),
-            name(row, "source"),
-            name(row, "target"),
-            row.findtext("routingUnit", "1"),
-            row.findtext("demandValue"),
-            name(row, "maxPathLength") or "UNLIMITED",
-        )
-        for row in root.iterfind("demands/demand")
-    ]
+    nodes = []
+    for node in root.iterfind("networkStructure/nodes/node"):
+        where = point(node.findtext("coordinates/x"), node.findtext("coordinates/y"), at(node), reading)
+        nodes.append(Node(at(node), clean(node.get("id", "")), where))
+    links = []
+    for link in root.iterfind("networkStructure/links/link"):
+        installed = link.findtext("preInstalledModule/capacity")
+        links.append(_Link(at(link), link.get("id", ""), *ends(link), installed, link.findtext("routingCost")))
+    demands = []
+    for row in root.iterfind("demands/demand"):
+        unit = row.findtext("routingUnit", "1")
+        hop_limit = name(row, "maxPathLength") or "UNLIMITED"
+        demands.append(_DemandRow(at(row), *ends(row), unit, row.findtext("demandValue"), hop_limit))
     kinds = [section.get("coordinatesType", "") for section in root.iterfind("networkStructure/nodes")]
     geographic = {"geographical": True, "pixel": False}.get("".join(kinds))
     if geographic is False:

@@ -11,8 +11,7 @@ from spanrank.readers.spelling import folded, vocabulary, without_remark, words
 from spanrank.readers.states import State, is_among, is_kept, is_left_out, state_of
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid, respellings
-from spanrank.readers.tables.layout import find_header
-from spanrank.readers.tables.measures import Rates, amounts
+from spanrank.readers.tables.measures import amounts
 from spanrank.readers.tables.numbers import rough_number, split_unit
 from spanrank.readers.tables.records.matrices import (
     find_matrix,
@@ -31,7 +30,7 @@ from spanrank.readers.tables.records.unread import (
     warn_of,
     warn_of_demand_columns,
 )
-from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.table import Table, find_header, pair_table
 from spanrank.readers.tables.units import LINE_RATES, gbps_per, rate_name, stated_rate
 from spanrank.wording import counted, shown, some
 
@@ -40,7 +39,7 @@ _COUNT = re.compile(
     "(?:qty|quantity|count|units|circuits?|channels?|wavelengths?|lambdas?|waves|services?|ports?|links|anzahl|menge|"
     "stuck|quantite|qte|nombre|cantidad|quantidade|quantita|aantal|antal|ilosc|количество|数量)(?:count|qty)?"
 )
-_PER_CIRCUIT = vocabulary("rate bitrate linerate speed bandwidth capacity size granularity each per")
+_PER_CIRCUIT = vocabulary("rate bitrate linerate speed bandwidth capacity size granularity each per bandbreite débit")
 _TRAFFIC = vocabulary("total traffic demand volume load peak sum aggregate amount")
 
 
@@ -53,20 +52,16 @@ def demand_records(grid: Grid, names: Collection[str], reading: Reading) -> list
         grid = with_node_names(grid, names, reading)
         if corner := find_matrix(grid, known):
             return read_matrix(grid, corner, known, reading)
-    table = Table(grid, columns.DEMANDS, reading, known)
-    table.prefer("a", known)
-    table.prefer("b", known)
+    table = pair_table(grid, columns.DEMANDS, names, reading)
     ends = list(zip(table.names("a"), table.names("b"), strict=True))
     shares = protected_shares(table)
     latencies = demand_latencies(table)
-    if by_period := columns_by_period(table):
-        readings = by_period
-    else:
-        found = list_amounts(table)
-        reading.demand_gbps = found.gbps or reading.demand_gbps
-        readings = [(row_periods(table, ends), found.numbers)]
+    readings = columns_by_period(table)
+    if not readings:
+        numbers = _list_amounts(table)
+        readings = [(row_periods(table, ends), numbers)]
     counted_rows = _counted_rows(table)
-    warn_of_other_amounts(table)
+    _warn_of_other_amounts(table)
     warn_of_demand_columns(table)
     account_for(table)
     return [
@@ -104,10 +99,8 @@ def _counted_rows(table: Table) -> list[bool]:
             f"This is for part of the demand: input.drop_states leaves out {count:,} of its "
             f"{counted(len(states), 'row')}, as {some(map(shown, chosen))}.",
         )
-    doubtful = [
-        s for s in distinct if s not in dropped and state_of(s) is not State.IN_SERVICE and not is_kept(s, options)
-    ]
-    if doubtful:
+    kept = [state for state in distinct if state not in dropped]
+    if doubtful := [state for state in kept if state_of(state) is not State.IN_SERVICE and not is_kept(state, options)]:
         table.reading.warn(
             f"{place}: demands that are {some(map(shown, doubtful))} count like the others. List such a state in "
             "input.drop_states or input.keep_states."
@@ -115,28 +108,27 @@ def _counted_rows(table: Table) -> list[bool]:
     return [state not in dropped for state in states]
 
 
-def list_amounts(table: Table) -> Rates:
+def _list_amounts(table: Table) -> list[Decimal | None]:
     """The demand in each row of a list."""
     reading = table.reading
-    chosen = table.reading.options.columns
     count = _multiplier(table)
     found = amounts(table.values("amount", gbps_per))
     table.describe("amount", f"in {rate_name(found.gbps)}" if found.gbps else "in the unit of demand_unit")
     if count is None:
-        return found
+        return found.numbers
     values = table.values("quantity")
     values.required = True
     counts = values.numbers(limits.LINKS)
-    if "quantity" not in chosen:
+    if "quantity" not in reading.options.columns:
         rate = shown(table.header[table.found["amount"][0]])
         reading.warn(
             f"{table.grid.place}: each demand is {rate} times {shown(values.header)}. If {rate} is the whole demand, "
             f"list {shown(values.header)} in input.ignore; if not, confirm it as input.columns.quantity."
         )
-    return Rates([(rate or 0) * (n or Decimal(0)) for rate, n in zip(found.numbers, counts, strict=True)], found.gbps)
+    return [(rate or 0) * (n or Decimal(0)) for rate, n in zip(found.numbers, counts, strict=True)]
 
 
-def warn_of_other_amounts(table: Table) -> None:
+def _warn_of_other_amounts(table: Table) -> None:
     """Name the unread columns of numbers, since any of them could be the traffic."""
     others = could_be_quantities(table)
     counts = [name for name in numeric_columns(table).values() if _is_count(name)]
@@ -186,15 +178,12 @@ def _is_line_rate(table: Table, at: int) -> bool:
     """Whether a column is headed as the rate of one circuit, and holds nothing but the usual ones."""
     header = table.header[at]
     parts = set(words(header))
-    if parts & _TRAFFIC or not (
-        parts & _PER_CIRCUIT or stated_rate(header) or "bandbreite" in parts or "debit" in parts
-    ):
+    if parts & _TRAFFIC or not (parts & _PER_CIRCUIT or stated_rate(header)):
         return False
     for cell in set(table.cells(at)):
         number = rough_number(cell)
         unit = gbps_per(split_unit(cell)[1]) or stated_rate(header)
-        if number is None or not LINE_RATES.intersection(
-            number * s for s in ([unit] if unit else [Decimal(1), Decimal("0.001")])
-        ):
+        scales = [unit] if unit else [Decimal(1), Decimal("0.001")]
+        if number is None or LINE_RATES.isdisjoint(number * scale for scale in scales):
             return False
     return True

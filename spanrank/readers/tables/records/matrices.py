@@ -15,10 +15,10 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded, vocabulary, without_remark
 from spanrank.readers.tables.cells import Cell, Grid, Row, cell_at, filled, spelled
 from spanrank.readers.tables.columns import headed
-from spanrank.readers.tables.layout import TITLE_ROWS, heeded, is_comment, is_sum, says_total
 from spanrank.readers.tables.measures import amounts
 from spanrank.readers.tables.numbers import NOT_GIVEN, Values, first_split, is_number, refuse_split, rough_number
 from spanrank.readers.tables.records.periods import period_label
+from spanrank.readers.tables.table import TITLE_ROWS, heeded, is_comment, is_sum, says_total
 from spanrank.readers.tables.units import rate_name, stated_rate
 from spanrank.wording import counted, shown, some
 
@@ -90,6 +90,7 @@ def read_matrix(grid: Grid, corner: tuple[int, int], known: Mapping[str, str], r
     top = list(map(spelled, _top(grid.rows[position][1], [cells for _, cells in grid.rows[position + 1 :]], side)))
     sites = [cells for _, cells in body if spelled(cell_at(cells, side)) in known]
     inner = [at for at, name in enumerate(top) if at > side and name in known]
+    down = {at: [cell_at(cells, at) for cells in sites] for at in inner}
     targets = {}
     totals = []
     for at, name in list(enumerate(heeded(top, reading)))[side + 1 :]:
@@ -103,9 +104,7 @@ def read_matrix(grid: Grid, corner: tuple[int, int], known: Mapping[str, str], r
     entries = []
     for number, cells in body:
         label = spelled(cell_at(cells, side))
-        if label not in known and _is_total(
-            label, [(cell_at(cells, i), [cell_at(c, i) for c in sites]) for i in inner], known
-        ):
+        if label not in known and _is_total(label, [(cell_at(cells, i), down[i]) for i in inner], known):
             totals.append(label)
             continue
         sources.append(source := known.get(label, label))
@@ -124,7 +123,6 @@ def read_matrix(grid: Grid, corner: tuple[int, int], known: Mapping[str, str], r
     cells = [entry[3] for entry in entries]
     places = [entry[0] for entry in entries]
     found = amounts(Values(what, cells, places, grid, reading, title=grid.text_above(position)))
-    reading.demand_gbps = found.gbps or reading.demand_gbps
     unit = rate_name(found.gbps) if found.gbps else "the unit of demand_unit"
     skipped = f"\n  not read, as totals: {some(map(shown, dict.fromkeys(totals)))}" if totals else ""
     reading.note(f"{grid.place}, read as demands:\n  a matrix, from the side to the top, in {unit}{skipped}")
@@ -183,9 +181,8 @@ def find_pair_columns(grid: Grid, known: Mapping[str, str]) -> PairColumns | Non
         # Numbered nodes would make a matrix's first row look like names.
         if len(both) >= max(2, len(header) - 1) and 0 not in both and not any(is_number(b) for _, b in both.values()):
             pairs = {at: (known[a], known[b]) for at, (a, b) in both.items()}
-            return PairColumns(
-                position + 2, [" to ".join(pairs[at]) if at in pairs else x for at, x in enumerate(header)], pairs
-            )
+            titles = [" to ".join(pairs[at]) if at in pairs else text for at, text in enumerate(header)]
+            return PairColumns(position + 2, titles, pairs)
     return None
 
 
@@ -239,7 +236,6 @@ def read_pair_columns(grid: Grid, layout: PairColumns, reading: Reading) -> list
     cells = [entry[3] for entry in entries]
     places = [f"{row}, column {shown(header[at])}" for row, at, *_ in entries]
     found = amounts(Values(what, cells, places, grid, reading, title=grid.text_above(layout.start - 1)))
-    reading.demand_gbps = found.gbps or reading.demand_gbps
     skipped = f", without {counted(len(rows) - len(labelled), 'row')} of totals" if len(rows) > len(labelled) else ""
     listed = some(shown(header[at]) for at in pairs)
     reading.note(f"{grid.place}, read as demands:\n  {counted(len(labelled), 'period')} of {listed}{skipped}")

@@ -11,7 +11,7 @@ from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Node
 from spanrank.readers.spelling import folded, words
-from spanrank.readers.states import YES, State, state_of
+from spanrank.readers.states import YES, is_absent
 from spanrank.readers.tables.cells import Cell, Measured, spelled
 from spanrank.readers.tables.columns import stated_length_unit
 from spanrank.readers.tables.measures import numbers
@@ -26,6 +26,7 @@ _TYPE_HEADER = re.compile(
     "(types?|typ|tipo|kind|category|class|role|function)|structure|layer"
 )
 _SIDE_HEADER = re.compile(r"(lat|latitude|long?|longitude)?(hemi?|hemisphere|ns|ew|dir|direction|ref|)")
+_COORDINATE = re.compile(r"\d[.,°' ]\d|\d{3}")
 # A lone O is east in German and west in French, so it is not here.
 _SIDES = {
     "N": "north nord norte noord 北緯 北纬",
@@ -53,9 +54,10 @@ _OTHER_FORMS = (
 )
 
 
-def node_records(table: Table, names: list[str | None]) -> tuple[list[Node], bool]:
+def node_records(table: Table) -> tuple[list[Node], bool]:
     """The nodes, and whether their coordinates are degrees."""
     reading = table.reading
+    names = table.names("name")
     geographic = "lat" in table and "lon" in table
     axes = ("lon", "lat") if geographic else ("x", "y")
     faults = len(reading.problems)
@@ -78,9 +80,8 @@ def node_records(table: Table, names: list[str | None]) -> tuple[list[Node], boo
             point = None if x is None or y is None else (float(x), float(y))
             nodes.append(Node(row, name, point, None if weight is None else float(weight), junction, types))
     for at, header in table.unread().items():
-        absent = (State.PLANNED, State.OUT_OF_SERVICE)
         if re.search("stat|lifecycle|phase", folded(header)):
-            states = [shown(text) for text in table.distinct(at) if state_of(text) in absent]
+            states = [shown(text) for text in table.distinct(at) if is_absent(text)]
             warn_of(table, [header] if states else [], f"Nodes that are {some(states)} count like the others.")
     account_for(table)
     return nodes, geographic
@@ -107,11 +108,8 @@ def _plane(table: Table) -> list[list[Decimal | None]]:
     if "x" not in table and ("lat" in table or "lon" in table):
         reading.problem(f"{place}: there is only one of the columns lat and lon. Add the other.")
     elif "x" not in table:
-        if others := [
-            shown(name)
-            for at, name in table.unread().items()
-            if re.search(r"\d[.,°' ]\d|\d{3}", " | ".join(table.distinct(at)))
-        ]:
+        unread = table.unread().items()
+        if others := [shown(name) for at, name in unread if any(map(_COORDINATE.search, table.distinct(at)))]:
             reading.warn(
                 f"{place}: found no coordinates. If they are among {some(others, 8)}, name them in input.columns."
             )
@@ -138,7 +136,7 @@ def _angles(table: Table, field: str) -> list[Decimal | None]:
         angles.append(angle and Decimal(math.degrees(angle)) if parts & {"rad", "radians"} else angle)
         unsided += [] if sided else [at]
     # Under Longitude (W), numbers that are all negative have their sign already.
-    flipped = stated_side(values.header, sides) == sides[1] and any((angles[at] or 0) > 0 for at in unsided)
+    flipped = _stated_side(values.header, sides) == sides[1] and any((angles[at] or 0) > 0 for at in unsided)
     for at in unsided if flipped else ():
         angles[at] = -(angles[at] or Decimal(0))
     if folded(values.header).endswith(("dms", "ddmmss")) and all(map(is_number, values.cells)):
@@ -186,7 +184,7 @@ def _weights(table: Table) -> list[Decimal | None]:
 
 def parse_angle(cell: Cell, sides: str) -> tuple[Decimal, bool] | None:
     """Degrees north or east, and whether the cell names its hemisphere. `sides` is "NS" or "EW"."""
-    if isinstance(cell, Measured) and (side := stated_side(cell.unit, sides)):
+    if isinstance(cell, Measured) and (side := _stated_side(cell.unit, sides)):
         return abs(Decimal(repr(float(cell)))) * (1 if side == sides[0] else -1), True
     if (number := parse_number(cell)) is not None and "e" in str(cell).lower() and abs(number) <= 360:
         return number, False  # an exponent, and not east
@@ -212,7 +210,7 @@ def _plain(cell: str) -> str:
     return text
 
 
-def stated_side(header: str, sides: str) -> str | None:
+def _stated_side(header: str, sides: str) -> str | None:
     """The hemisphere in which a header counts its positive numbers, if it names one."""
     parts = words(re.sub(r"(?i)^(lat|latitude|long?|longitude)(?=[nsew]$|north|south|east|west)", r"\1 ", header))
     parts = parts if not {"d", "m", "s"} <= set(parts) else []

@@ -68,7 +68,6 @@ def row_periods(table: Table, pairs: Sequence[object]) -> list[str]:
 def columns_by_period(table: Table) -> list[tuple[list[str], list[Decimal | None]]]:
     """Under `input.periods`, the periods and amounts of a list that has a column for each year."""
     setting = table.reading.options.periods
-    reading = table.reading
     if not setting or any(headed(table.header, name) for name in setting.column):
         return []
     dated = [at for at in (*table.found["amount"], *numeric_columns(table)) if PERIOD.search(table.header[at])]
@@ -81,8 +80,7 @@ def columns_by_period(table: Table) -> list[tuple[list[str], list[Decimal | None
         readings.append(([table.header[at]] * len(table.rows), found.numbers))
         units.add(found.gbps)
     if len(units - {None}) > 1:
-        reading.problem(f"{table.grid.place}: the periods' columns are in different units. Use one unit.")
-    reading.demand_gbps = next(filter(None, units), reading.demand_gbps)
+        table.reading.problem(f"{table.grid.place}: the periods' columns are in different units. Use one unit.")
     return readings
 
 

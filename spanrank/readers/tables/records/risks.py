@@ -13,7 +13,7 @@ from spanrank.readers.tables.cells import Grid, Listed, Unusable, respellings, s
 from spanrank.readers.tables.measures import lengths
 from spanrank.readers.tables.numbers import NOT_GIVEN
 from spanrank.readers.tables.records.unread import account_for, numeric_columns, warn_of
-from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.table import Table, pair_table
 from spanrank.wording import shown, some
 
 _BRACKETED = re.compile(r"[\[{(]([^\[\]{}()]*)[\]})]")
@@ -26,9 +26,7 @@ _CODE = re.compile(r"[^\s,|\d]*\d[^\s,|]*")
 def membership_records(grid: Grid, names: Collection[str], reading: Reading) -> list[Membership]:
     """The rows of a risks table. `names` are the network's nodes."""
     known = respellings(names)
-    table = Table(grid, columns.RISKS, reading, known)
-    for end in table.found.keys() & {"a", "b"}:
-        table.prefer(end, known)
+    table = pair_table(grid, columns.RISKS, names, reading)
     # Of a group's id and its name, the better header is enough.
     table.found["risk"] = table.found["risk"][:1]
     rows = []
@@ -81,9 +79,8 @@ def _groups_in(table: Table, at: int, alone: Collection[str]) -> list[set[str]]:
         items = cell.items if isinstance(cell, Listed) else (cell,)
         if any(isinstance(item, Unusable) for item in items):
             table.reading.problem(f"{place}: {header} is {shown(cell)}. Give names, separated by ';'.")
-        lists.append(
-            {name for item in items for name in _split(spelled(item), alone) if name.casefold() not in NOT_GIVEN}
-        )
+        names = (name for item in items for name in _split(spelled(item), alone))
+        lists.append({name for name in names if name.casefold() not in NOT_GIVEN})
     return lists
 
 

@@ -11,10 +11,10 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded, remark, vocabulary, without_remark, words
 from spanrank.readers.states import answer
 from spanrank.readers.tables import columns
-from spanrank.readers.tables.cells import Cell, Grid, respellings, spelled
+from spanrank.readers.tables.cells import Cell, Grid, spelled
 from spanrank.readers.tables.numbers import NOT_GIVEN, rough_number
 from spanrank.readers.tables.records.unread import UNPROTECTED, account_for
-from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.table import Table, pair_table
 from spanrank.readers.tables.units import ms_per
 from spanrank.wording import counted, shown
 
@@ -80,10 +80,7 @@ def demand_latencies(table: Table) -> list[float | None]:
 
 def latency_records(grid: Grid, names: Collection[str], reading: Reading) -> list[LatencyLimit]:
     """The rows of a table of latency limits. `names` are the network's nodes."""
-    known = respellings(names)
-    table = Table(grid, columns.LATENCY_LIMITS, reading, known)
-    table.prefer("a", known)
-    table.prefer("b", known)
+    table = pair_table(grid, columns.LATENCY_LIMITS, names, reading)
     rows = list(zip(table.places, table.names("a"), table.names("b"), _milliseconds(table, "max_ms"), strict=True))
     if empty := [place for place, _, _, max_ms in rows if max_ms is None and not reading.faulted(place)]:
         reading.warn(f"{empty[0]}: the limit is empty, so the row is left out ({counted(len(empty), 'row')} in all).")

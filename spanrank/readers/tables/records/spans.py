@@ -1,7 +1,7 @@
 """Tables whose rows are spans: those of the network, the candidates, and the changes of projects."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +13,7 @@ from spanrank.readers.spelling import folded, vocabulary, without_remark, words
 from spanrank.readers.states import answer
 from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid, respellings
-from spanrank.readers.tables.columns import Kind, match_columns, own_price_field
+from spanrank.readers.tables.columns import match_columns, own_price_field
 from spanrank.readers.tables.measures import lengths, numbers, prices, rates
 from spanrank.readers.tables.numbers import NOT_GIVEN, rough_number, split_unit
 from spanrank.readers.tables.records.nodes import node_records, plane_unit
@@ -27,7 +27,7 @@ from spanrank.readers.tables.records.unread import (
     warn_of_span_columns,
 )
 from spanrank.readers.tables.records.wkt import routes
-from spanrank.readers.tables.table import Table
+from spanrank.readers.tables.table import Table, pair_table
 from spanrank.readers.tables.units import LINE_RATES, gbps_per, port_rate, rate_name, stated_rate
 from spanrank.wording import shown, some
 
@@ -41,7 +41,6 @@ _PORT_SPEED = re.compile(
     f"(?:{_LINK}?(?:speed|rate|bitrate|datarate)|(?:port|interface|channel|wave|member)(?:capacity|bandwidth|size|type)|"
     f"(?:speed|rate|capacity|bandwidth|{_RATE_UNIT})(?:per{_LINK}|each)){_RATE_UNIT}?"
 )
-
 _ACTIONS = {
     "add": vocabulary("add added new build create construct lease"),
     "retire": vocabulary("retire retired remove delete drop decommission cease close"),
@@ -54,15 +53,17 @@ def draft_from_grids(nodes: Grid | None, spans: Grid, reading: Reading) -> Draft
     """The network in a table of spans, and perhaps one of nodes."""
     draft = Draft(spans.place, None, [])
     span_table = None
+    inline_rows = nodes.rows[: limits.SPANS] if nodes and nodes.inline else []
+    mentioned = {cell for _, cells in inline_rows for cell in cells if isinstance(cell, str)}
     with reading.collecting():
-        span_table = Table(spans, columns.SPANS, reading, _mentioned(nodes) if nodes and nodes.inline else ())
+        span_table = Table(spans, columns.SPANS, reading, mentioned)
     if nodes is not None:
         with reading.collecting():
             ends = respellings(_end_names(span_table) if span_table else ())
             node_table = Table(nodes, columns.NODES, reading, ends)
             # Where there are both names and codes, use those that the two tables share.
             node_table.prefer("name", ends)
-            draft.nodes, draft.geographic = node_records(node_table, node_table.names("name"))
+            draft.nodes, draft.geographic = node_records(node_table)
             draft.plane_unit = plane_unit(node_table)
     if span_table is None:
         raise InputError(*reading.problems)
@@ -72,10 +73,6 @@ def draft_from_grids(nodes: Grid | None, spans: Grid, reading: Reading) -> Draft
     draft.spans = span_records(span_table)
     draft.unused = list(numeric_columns(span_table).values())
     return draft
-
-
-def _mentioned(grid: Grid) -> set[str]:
-    return {cell for _, cells in grid.rows[: limits.SPANS] for cell in cells if isinstance(cell, str)}
 
 
 def _end_names(spans: Table) -> set[str]:
@@ -88,42 +85,37 @@ def span_records(table: Table) -> list[Span]:
     fields = _shared_fields(table)
     for field in ("working", "spare", "installed"):
         fields[field], fields[f"{field}_gbps"] = _capacities(table, field)
-    fields["id"] = list(table.texts("id"))
-    fields["state"] = list(row_states(table))
+    fields["id"] = table.texts("id")
+    fields["state"] = row_states(table)
     warn_of_span_columns(table)
     account_for(table)
     return _spans_of(table, fields)
 
 
-def _shared_fields(table: Table) -> dict[str, list[object]]:
+def _shared_fields(table: Table) -> dict[str, Sequence[object]]:
     """The columns that spans and candidates both have, by the name of a Span's field."""
-    ends: dict[str, list[object]] = {end: list(table.names(end)) for end in "ab"}
-    km = lengths(table)
-    return {
-        **ends,
-        "length": list(km),
-        "metric": list(_metrics(table)),
-        "course": list(routes(table)),
-        "risks": list(risk_lists(table)),
-        **_own_prices(table, km),
-    }
+    fields: dict[str, Sequence[object]] = {end: table.names(end) for end in "ab"}
+    fields["length"] = km = lengths(table)
+    fields["metric"] = _metrics(table)
+    fields["course"] = routes(table)
+    fields["risks"] = risk_lists(table)
+    return fields | _own_prices(table, km)
 
 
-def _own_prices(table: Table, km: list[Decimal | None]) -> dict[str, list[object]]:
+def _own_prices(table: Table, km: list[Decimal | None]) -> dict[str, Sequence[object]]:
     if table.reading.wanted.horizon and "build_cost" not in table.reading.options.columns:
         # Cost (per year) also passes for a build cost.
         for at in table.found.pop("build_cost", ()):
             table.found.setdefault(own_price_field(table.header[at]) or "build_cost", []).append(at)
-    return {field: list(prices(table, field, km)) for field in OWN_PRICES if table.read_with_horizon(field)}
+    return {field: prices(table, field, km) for field in OWN_PRICES if table.read_with_horizon(field)}
 
 
-def _spans_of(table: Table, fields: dict[str, list[object]]) -> list[Span]:
+def _spans_of(table: Table, fields: dict[str, Sequence[object]]) -> list[Span]:
     """Columns as rows, with floats for decimals."""
     spans = []
     for place, *values in zip(table.places, *fields.values(), strict=True):
-        row: dict[str, Any] = {
-            k: float(v) if isinstance(v, Decimal) else v for k, v in zip(fields, values, strict=True)
-        }
+        plain: list[Any] = [float(value) if isinstance(value, Decimal) else value for value in values]
+        row = dict(zip(fields, plain, strict=True))
         if row["a"] is not None and row["b"] is not None:
             spans.append(Span(place, **row))
     return spans
@@ -133,8 +125,8 @@ def _check_metric(table: Table) -> None:
     wanted = table.reading.wanted.metric_column
     place = table.grid.place
     if wanted and "metric" not in table and not _metric_by_direction(table):
-        others = "".join(f" or {some(map(shown, names))}" for names in [numeric_columns(table).values()] if names)
-        advice = did_you_mean(wanted, table.header) or f" Use length, hops{others or ' or the header of a column'}."
+        others = some(map(shown, numeric_columns(table).values())) or "the header of a column"
+        advice = did_you_mean(wanted, table.header) or f" Use length, hops or {others}."
         raise InputError(f"{place}: routing.metric is {shown(wanted)}, but there is no such column.{advice}")
     if wanted and "length" not in table and match_columns([wanted], ["length"], {}):
         table.reading.warn(
@@ -170,7 +162,7 @@ def _metric_by_direction(table: Table) -> list[int]:
     if wanted is None:
         return []
     stem = _direction(wanted)[0]
-    headers = table.unread() | {at: table.header[at] for at in table.found.get("metric", ())}
+    headers = table.unread() | table.headers_of("metric")
     ways = {at: _direction(header) for at, header in sorted(headers.items())}
     there, back = ([at for at, way in ways.items() if way == (stem, backward)] for backward in (False, True))
     return there + back if len(there) == len(back) == 1 else []
@@ -185,7 +177,7 @@ def _direction(header: str) -> tuple[str, bool]:
 
 def _port_speeds(table: Table) -> list[Decimal | None] | None:
     """The Gbps of one of each row's links, if a column gives that."""
-    for at, header in (table.unread() | {at: table.header[at] for at in table.found.get("speed", ())}).items():
+    for at, header in (table.unread() | table.headers_of("speed")).items():
         texts = table.distinct(at)
         if not texts or not _PORT_SPEED.fullmatch(folded(without_remark(header))):
             continue
@@ -198,9 +190,9 @@ def _port_speeds(table: Table) -> list[Decimal | None] | None:
     return None
 
 
-def _capacities(table: Table, field: str) -> tuple[list[object], list[object]]:
+def _capacities(table: Table, field: str) -> tuple[Sequence[object], Sequence[object]]:
     """A column of capacity as whole links, and as Gbps. Each row has what the table gives of the two."""
-    nothing: list[object] = [None] * len(table.rows)
+    nothing: list[Decimal | None] = [None] * len(table.rows)
     if field not in table:
         return nothing, nothing
     values = table.values(field, gbps_per)
@@ -210,7 +202,7 @@ def _capacities(table: Table, field: str) -> tuple[list[object], list[object]]:
         table.describe(field, f"in {rate_name(gbps)}")
         if field == "working":
             table.reading.working_gbps = gbps
-        return nothing, list(in_gbps)
+        return nothing, in_gbps
     table.describe(field, "in links")
     if gbps is None and (speeds := _port_speeds(table)):
         in_gbps = [number * speed if number and speed else None for number, speed in zip(found, speeds, strict=True)]
@@ -221,22 +213,22 @@ def _capacities(table: Table, field: str) -> tuple[list[object], list[object]]:
     for at, number in enumerate(found):
         if number is not None and number != int(number):
             values.refuse(at, "Give a whole number of links")
-    return [None if number is None else int(number) for number in found], list(in_gbps)
+    return [None if number is None else int(number) for number in found], in_gbps
 
 
 def candidate_records(grid: Grid, names: Collection[str], reading: Reading) -> list[Span]:
     """A span for each listed candidate. `names` are the network's nodes."""
-    table = _table(grid, columns.CANDIDATES, names, reading)
-    return _new_spans(table, {"name": list(_names(table))})
+    table = pair_table(grid, columns.CANDIDATES, names, reading)
+    return _new_spans(table, {"name": _names(table)})
 
 
 def project_records(grid: Grid, names: Collection[str], reading: Reading) -> list[ProjectRow]:
     """The rows of a table of projects. `names` are the network's nodes."""
-    table = _table(grid, columns.PROJECTS, names, reading)
+    table = pair_table(grid, columns.PROJECTS, names, reading)
     table.found["project"] = table.found["project"][:1]
     projects = dict(zip(table.places, table.names("project"), strict=True))
     actions = dict(zip(table.places, _actions(table), strict=True))
-    spans = _new_spans(table, {"id": list(table.texts("span")), "name": list(_names(table))})
+    spans = _new_spans(table, {"id": table.texts("span"), "name": _names(table)})
     return [
         ProjectRow(project, action, span)
         for span in spans
@@ -244,20 +236,12 @@ def project_records(grid: Grid, names: Collection[str], reading: Reading) -> lis
     ]
 
 
-def _table(grid: Grid, kind: Kind, names: Collection[str], reading: Reading) -> Table:
-    known = respellings(names)
-    table = Table(grid, kind, reading, known)
-    table.prefer("a", known)
-    table.prefer("b", known)
-    return table
-
-
-def _new_spans(table: Table, fields: dict[str, list[object]]) -> list[Span]:
+def _new_spans(table: Table, fields: dict[str, Sequence[object]]) -> list[Span]:
     fields |= _shared_fields(table)
     km = [length if isinstance(length, Decimal) else None for length in fields["length"]]
-    fields["build_cost"] = list(prices(table, "build_cost", km))
-    fields["earliest"] = list(_earliest_years(table))
-    fields["state"] = list(row_states(table))
+    fields["build_cost"] = prices(table, "build_cost", km)
+    fields["earliest"] = _earliest_years(table)
+    fields["state"] = row_states(table)
     if "length" not in table and "route" not in table.uses.values() and (others := numeric_columns(table).values()):
         table.reading.warn(
             f"{table.grid.place}: found no lengths, so they are estimated. If "

@@ -3,7 +3,7 @@
 import re
 
 from spanrank.readers.spelling import folded, vocabulary, without_remark, words
-from spanrank.readers.states import State, answer, state_of
+from spanrank.readers.states import State, answer, is_absent, state_of
 from spanrank.readers.tables.numbers import NOT_GIVEN
 from spanrank.readers.tables.records.unread import warn_of
 from spanrank.readers.tables.table import Table
@@ -17,15 +17,18 @@ _OWNERS = (
 _STATUS = "status|statut|stat|zustand|statuss|статус|состояние|状态|状態|ステータス|situacao|situacion|tila|toestand"
 _PERHAPS_STATUS = "state|stage|phase|etat|estado|stato|stan|fase"  # or where a span is, or who builds it when
 _HEADER = re.compile(f"(?:{_OWNERS})*(?:{_STATUS}|{_PERHAPS_STATUS}|lifecycle)(?:code|name)?")
-_TO_KEEP = vocabulary("include included use inscope valid available")
-_TO_DROP = vocabulary("exclude excluded ignore skip")
+_MEANING_OF_YES = {
+    **dict.fromkeys(vocabulary("include included use inscope valid available"), State.IN_SERVICE),
+    **dict.fromkeys(vocabulary("exclude excluded ignore skip"), State.OUT_OF_SERVICE),
+}
+_ABSENCE = re.compile("(?i)planned|decommissioned|under construction|not (yet )?(built|in service)|abandoned")
 _REGION = re.compile(r"[A-Z]{2,3}(?:[/,-] ?[A-Z]{2,3})*")
 
 
 def row_states(table: Table) -> list[str | None]:
     """Each row's state in the file's own words. Where columns disagree, not being in service counts."""
     read = {}
-    for at, header in ({at: table.header[at] for at in table.found.get("state", ())} or table.unread()).items():
+    for at, header in (table.headers_of("state") or table.unread()).items():
         if states := _flags(table, at, header) or _statuses(table, at, header):
             read[at] = states
     for at, header in table.unread().items():
@@ -34,13 +37,8 @@ def row_states(table: Table) -> list[str | None]:
         texts = table.distinct(at)[:1000]
         meanings = {state_of(text) for text in texts}
         # A column under any header is a state if it has nothing but states, of both kinds.
-        if (
-            not read
-            and None not in meanings
-            and State.IN_SERVICE in meanings
-            and len(meanings) > 1
-            and len(words(header)) < 2
-        ):
+        has_both_kinds = None not in meanings and State.IN_SERVICE in meanings and len(meanings) > 1
+        if not read and has_both_kinds and len(words(header)) < 2:
             read[at] = [text or None for text in table.spelled(at)]
         elif absent := [shown(text) for text in texts if _says_absent(text)]:
             advice = "If it says which rows are in service, name it in input.columns.state."
@@ -56,30 +54,19 @@ def _weight(state: str | None) -> int:
 
 
 def _says_absent(text: str) -> bool:
-    if len(text) > 3 and state_of(text) in (State.PLANNED, State.OUT_OF_SERVICE):
-        return True
-    return bool(
-        re.search("(?i)planned|decommissioned|under construction|not (yet )?(built|in service)|abandoned", text)
-    )
+    return (len(text) > 3 and is_absent(text)) or bool(_ABSENCE.search(text))
 
 
 def _flags(table: Table, at: int, header: str) -> list[str | None] | None:
     """The states in a column of yes and no, such as in_service or Planned."""
     name = re.sub(r"(?i)^is[_ ]?(?=\w{4})|[_ ]?(flag|y/?n)\W*$", "", without_remark(header))
-    meaning = (
-        State.IN_SERVICE
-        if folded(name) in _TO_KEEP
-        else State.OUT_OF_SERVICE
-        if folded(name) in _TO_DROP
-        else state_of(name)
-    )
+    meaning = _MEANING_OF_YES.get(folded(name)) or state_of(name)
     answers = {text: answer(text) for text in table.distinct(at)}
-    if meaning is None and (at in table.found.get("state", ()) or _HEADER.fullmatch(folded(name))):
-        # Under Status, 0 and 1 could be any codes.
-        sure = None not in answers.values() and (
-            at in table.found.get("state", ()) or not any(map(str.isdigit, answers))
-        )
-        meaning = State.IN_SERVICE if sure else None
+    is_named = at in table.found.get("state", ())
+    # Under Status, 0 and 1 could be any codes.
+    is_status = is_named or (_HEADER.fullmatch(folded(name)) and not any(map(str.isdigit, answers)))
+    if meaning is None and is_status and None not in answers.values():
+        meaning = State.IN_SERVICE
     if meaning is None or not answers or (set(answers.values()) == {None} and not any(map(state_of, answers))):
         return None
     if any(said is None and text[:1].isdigit() for text, said in answers.items()):

@@ -5,8 +5,7 @@ import re
 import numpy as np
 
 from spanrank.network.model import Floats
-from spanrank.network.polyline import chained
-from spanrank.readers.draft import Point
+from spanrank.readers.draft import Point, as_one_line
 from spanrank.readers.tables.numbers import NOT_GIVEN
 from spanrank.readers.tables.table import Table
 from spanrank.wording import shown
@@ -16,15 +15,11 @@ _LINE = re.compile(_START.format("LINESTRING"))
 _POINT = re.compile(_START.format("POINT"))
 _PART = re.compile(r"\(([^()]*)\)")
 _DEGREES = (None, "4326", "4258", "4269", "4283", "4979")
-_MOST_PARTS = 2000  # chaining takes time as their square
 
 
 def routes(table: Table) -> list[Floats | None]:
     """Each row's route as longitudes and latitudes, in the direction in which it was drawn."""
-    return [
-        None if not parts else chained(parts)[0] if 1 < len(parts) <= _MOST_PARTS else np.vstack(parts)
-        for parts in _geometries(table, _LINE, 2, "route")
-    ]
+    return [as_one_line(parts) if parts else None for parts in _geometries(table, _LINE, 2, "route")]
 
 
 def positions(table: Table) -> list[Point | None]:
