@@ -31,9 +31,9 @@ def findings_of(runner: Runner, study: Study, scheme: Scheme, scenarios: Scenari
     if any(objective.outage for objective in rules.objectives):
         from spanrank.sweep.analyses.exposure import exposure_tables
 
-        findings.add_for_leaders(exposure_tables(sweep, rules.availability))
-    if rules.latency.limits is not None:
-        findings.add_for_leaders(limits_tables(scheme, sweep, rules.latency))
+        findings.add_for_leaders(exposure_tables(sweep, rules.terms.availability))
+    if rules.terms.latency.limits is not None:
+        findings.add_for_leaders(limits_tables(scheme, sweep, rules.terms.latency))
     if (risks := risk_table(study.network)).rows:
         findings.extras.append(risks)
     findings.drawbacks = drawbacks(scheme, sweep, rules)

@@ -97,7 +97,7 @@ def _checked(study: Study, options: RunOptions) -> tuple[Scheme, Scenarios, Swee
     if any(objective.outage for objective in rules.objectives):
         from spanrank.schemes.outage.totals import outage_warnings
 
-        study.warnings.extend(outage_warnings(study.network, rules.availability, study.origin))
+        study.warnings.extend(outage_warnings(study.network, rules.terms.availability, study.origin))
     if not options.quiet:
         warn(study.warnings)
         if sooner := advice(study):

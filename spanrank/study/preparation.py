@@ -22,7 +22,7 @@ from spanrank.study.prices import objectives_of
 from spanrank.study.variants import Variant
 from spanrank.sweep.analyses.proof import ProofRules
 from spanrank.sweep.analyses.ranking import SweepRules
-from spanrank.sweep.terms import LatencyRules
+from spanrank.sweep.terms import LatencyRules, TermRules
 
 
 def method_settings(config: Config) -> MethodSettings:
@@ -35,15 +35,15 @@ def method_settings(config: Config) -> MethodSettings:
 def sweep_rules(study: Study, variant: Variant | None = None, today: Need | None = None) -> SweepRules:
     """How the study, or one of its variants, is swept. `today` is what `links_today` gives."""
     config = study.config
+    availability = Availability(**config.availability.model_dump())
+    latency = LatencyRules(config.latency.ms_per_km, study.latency_limits)
     return SweepRules(
         objectives_of(config, _cost_model(study, variant or study.main, today)),
         config.methods,
         method_settings(config),
         ProofRules(**config.prove.model_dump()),
         config.benchmark.top if config.benchmark else None,
-        Availability(**config.availability.model_dump()),
-        LatencyRules(config.latency.ms_per_km, study.latency_limits),
-        (config.costs.span_yearly, config.costs.span_yearly_per_length),
+        TermRules(availability, latency, (config.costs.span_yearly, config.costs.span_yearly_per_length)),
     )
 
 

@@ -4,21 +4,22 @@ import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import ClassVar, NamedTuple, Protocol
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.costs.horizon import Horizon
 from spanrank.errors import RunError
 from spanrank.network.candidates import Candidates, no_candidates
 from spanrank.network.changes import AnyChange, Change, Lineage, Schedule, as_change, combined
 from spanrank.network.equipment import LatencyLimits
 from spanrank.network.failures import pieces, unserved
-from spanrank.network.model import Floats, Network, OwnPrices
+from spanrank.network.model import Flags, Floats, Network, OwnPrices
 from spanrank.results import BASE
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.outage import Availability
-from spanrank.schemes.pricing import LATENCY
+from spanrank.schemes.pricing import LATENCY, Objective
 from spanrank.schemes.steps import Result, Step, Task
 from spanrank.sweep.execution.keys import digest_of
 
@@ -27,118 +28,6 @@ MOST_LATENCIES = 4_000_000  # candidates times pairs that are held at once
 
 # Takes tasks for a scheme, here or on the workers, and gives each one's result.
 Evaluate = Callable[[Scheme, Sequence[Task]], Iterable[tuple[Task, Step, Result]]]
-
-
-class Term(Protocol):
-    """A figure for each candidate, for one year's demand. `Objective` has its price, under the same name."""
-
-    grows: ClassVar[bool]  # in proportion to the demand
-    cash_flow: ClassVar[str]  # the column of the cash flow that it is paid under
-
-    def totals(self, scheme: Scheme, candidates: Candidates, evaluate: Evaluate) -> Floats:
-        """The figure with each candidate, and last with none."""
-        ...
-
-
-class Outage:
-    """Demand-hours a year that cuts take from the served demand."""
-
-    grows: ClassVar[bool] = True
-    cash_flow: ClassVar[str] = "penalties"
-
-    def __init__(self, availability: Availability) -> None:
-        self.availability = availability
-
-    def totals(self, scheme: Scheme, candidates: Candidates, evaluate: Evaluate) -> Floats:
-        """It is the same under every scheme."""
-        from spanrank.schemes.outage.totals import outage_totals
-
-        return _by_topology(scheme, candidates, partial(outage_totals, availability=self.availability))
-
-
-class Unserved:
-    """The demand that has no route at all."""
-
-    grows: ClassVar[bool] = True
-    cash_flow: ClassVar[str] = "penalties"
-
-    def totals(self, scheme: Scheme, candidates: Candidates, evaluate: Evaluate) -> Floats:
-        """It is the same under every scheme."""
-        return _by_topology(scheme, candidates, _unserved_with_spans)
-
-
-class Latency:
-    """The sum of amount times latency, over the served demands."""
-
-    grows: ClassVar[bool] = True
-    cash_flow: ClassVar[str] = "penalties"
-
-    def __init__(self, rules: "LatencyRules") -> None:
-        self.rules = rules
-
-    def totals(self, scheme: Scheme, candidates: Candidates, evaluate: Evaluate) -> Floats:
-        """The scheme chooses the routes, so the workers do this."""
-        steps = (Step(ROUTES, LATENCY),)
-        key = digest_of(self.rules)
-        tasks = [
-            Task(at, None if at == BASE else candidates[at], steps, extra=self.rules, extra_key=key)
-            for at in range(BASE, len(candidates))
-        ]
-        totals = np.full(len(tasks), np.nan)
-        for task, _, result in evaluate(scheme, tasks):
-            if "error" in result.facts:
-                raise RunError(f"The latency of a candidate could not be worked out ({result.facts['error']}).")
-            totals[task.position] = self._figure(result)
-        return totals
-
-    def _figure(self, result: Result) -> float | None:
-        return result.total
-
-
-class Breaches(Latency):
-    """How many latency limits are exceeded, or have no route."""
-
-    grows: ClassVar[bool] = False
-
-    def _figure(self, result: Result) -> float | None:
-        return float(result.facts["breaches"])
-
-
-class Upkeep:
-    """What the spans cost a year, whatever they carry."""
-
-    grows: ClassVar[bool] = False
-    cash_flow: ClassVar[str] = "running"
-
-    def __init__(self, span_yearly: float, span_yearly_per_length: float) -> None:
-        self.span_yearly = span_yearly
-        self.span_yearly_per_length = span_yearly_per_length
-
-    def totals(self, scheme: Scheme, candidates: Candidates, evaluate: Evaluate) -> Floats:
-        """The parts of a tapped span share out its own price, but each pays `span_yearly` in full."""
-        totals = np.full(len(candidates) + 1, math.fsum(self._prices(scheme.network)))
-        totals[:BASE] += self._prices(candidates)
-        base, done, *_ = scheme.lineage_with(None)
-        base_prices = self._prices(base)
-        for at, change in enumerate(candidates.changes or ()):
-            if change is not None:
-                totals[at] = self._total_with(combined([done, change], base), base, base_prices)
-        return totals
-
-    def _total_with(self, change: Change, base: Network, base_prices: Floats) -> float:
-        prices = np.delete(base_prices, change.retired).tolist()
-        for span in change.added:
-            own = span.prices[OwnPrices._fields.index("yearly")] if span.prices else None
-            prices.append(self.span_yearly + self.span_yearly_per_length * span.length if own is None else own)
-        for junction in change.junctions:
-            if junction.span >= 0 and (base.own_prices is None or np.isnan(base.own_prices.yearly[junction.span])):
-                prices.append(self.span_yearly)
-        return math.fsum(prices)
-
-    def _prices(self, spans: Network | Candidates) -> Floats:
-        listed = self.span_yearly + self.span_yearly_per_length * spans.lengths
-        own = spans.own_prices
-        return listed if own is None else np.where(np.isnan(own.yearly), listed, own.yearly)
 
 
 class LatencyRules(NamedTuple):
@@ -152,7 +41,7 @@ class LatencyRules(NamedTuple):
         assert self.limits is not None
         return self.ms_per_km * scheme.route_lengths(changes, self.limits.ends)
 
-    def exceeded(self, latencies: Floats) -> np.ndarray:
+    def exceeded(self, latencies: Floats) -> Flags:
         """Which limits these latencies break. Rounding error breaks none."""
         return latencies > (self.limits.max_ms if self.limits else 0) * (1 + 1e-12)
 
@@ -164,16 +53,128 @@ class TermRules(NamedTuple):
     latency: LatencyRules
     span_yearly: tuple[float, float]  # for a span, and for a unit of its length
 
-    @property
-    def terms(self) -> dict[str, Term]:
-        """Each under the name of its price."""
-        return {
-            "outage": Outage(self.availability),
-            "unserved": Unserved(),
-            "latency": Latency(self.latency),
-            "breach": Breaches(self.latency),
-            "upkeep": Upkeep(*self.span_yearly),
-        }
+
+def _evaluate_here(scheme: Scheme, tasks: Sequence[Task]) -> Iterable[tuple[Task, Step, Result]]:
+    return [(task, task.steps[0], result) for task, (result,) in zip(tasks, measure_routes(scheme, tasks), strict=True)]
+
+
+class Figures:
+    """The terms of some candidates. Each is worked out when it is first asked for, and once."""
+
+    def __init__(
+        self, rules: TermRules, scheme: Scheme, candidates: Candidates, evaluate: Evaluate = _evaluate_here
+    ) -> None:
+        self.rules = rules
+        self.scheme = scheme
+        self.candidates = candidates
+        self._evaluate = evaluate
+        self._first_year: dict[str, Floats] = {}
+
+    def first_year(self, name: str) -> Floats:
+        """One term with each candidate, and last with none."""
+        if name not in self._first_year:
+            self._first_year[name] = TERMS[name].totals(self)
+        return self._first_year[name]
+
+    def priced(self, objective: Objective) -> dict[str, Floats]:
+        """For each term that the objective prices, what is paid in each year, as (candidates + 1, years)."""
+        prices = {name: getattr(objective, name) for name in TERMS}
+        return {name: price * self._by_year(name, objective.horizon) for name, price in prices.items() if price}
+
+    def _by_year(self, name: str, horizon: Horizon) -> Floats:
+        columns = []
+        for network, growth in horizon.even_growth(self.scheme.network):
+            figures = self
+            if network is not self.scheme.network:
+                figures = Figures(self.rules, self.scheme.with_demand(network), self.candidates, self._evaluate)
+            columns.append(figures.first_year(name)[:, None] * (growth if TERMS[name].grows else np.ones(len(growth))))
+        return np.hstack(columns)
+
+    @cached_property
+    def routes(self) -> Floats:
+        """A row for the latency, and one for the breaches. The scheme chooses the routes, so the workers do this."""
+        steps = (Step(ROUTES, LATENCY),)
+        key = digest_of(self.rules.latency)
+        tasks = [
+            Task(at, None if at == BASE else self.candidates[at], steps, extra=self.rules.latency, extra_key=key)
+            for at in range(BASE, len(self.candidates))
+        ]
+        measured = np.full((2, len(tasks)), np.nan)
+        for task, _, result in self._evaluate(self.scheme, tasks):
+            if "error" in result.facts:
+                raise RunError(f"The latency of a candidate could not be worked out ({result.facts['error']}).")
+            measured[:, task.position] = result.total, result.facts["breaches"]
+        return measured
+
+
+class Term(NamedTuple):
+    """A figure for one year's demand. `Objective` has its price, under the name that it has in TERMS."""
+
+    totals: Callable[[Figures], Floats]  # with each candidate, and last with none
+    grows: bool  # in proportion to the demand
+    cash_flow: str  # the column of the cash flow that it is paid under
+
+
+def _outage(figures: Figures) -> Floats:
+    """Demand-hours a year that cuts take from the served demand. It is the same under every scheme."""
+    from spanrank.schemes.outage.totals import outage_totals
+
+    return _by_topology(figures, partial(outage_totals, availability=figures.rules.availability))
+
+
+def _unserved(figures: Figures) -> Floats:
+    """The demand that has no route at all."""
+    return _by_topology(figures, _unserved_with_spans)
+
+
+def _latency(figures: Figures) -> Floats:
+    """The sum of amount times latency, over the served demands."""
+    return figures.routes[0]
+
+
+def _breaches(figures: Figures) -> Floats:
+    """How many latency limits are exceeded, or have no route."""
+    return figures.routes[1]
+
+
+def _upkeep(figures: Figures) -> Floats:
+    """What the spans cost a year, whatever they carry.
+
+    The parts of a tapped span share out its own price, but each pays the price for a span in full.
+    """
+    per_span, per_length = figures.rules.span_yearly
+
+    def prices_of(spans: Network | Candidates) -> Floats:
+        listed = per_span + per_length * spans.lengths
+        own = spans.own_prices
+        return listed if own is None else np.where(np.isnan(own.yearly), listed, own.yearly)
+
+    totals = np.full(len(figures.candidates) + 1, math.fsum(prices_of(figures.scheme.network)))
+    totals[:BASE] += prices_of(figures.candidates)
+    base, done, *_ = figures.scheme.lineage_with(None)
+    base_prices = prices_of(base)
+    for at, change in enumerate(figures.candidates.changes or ()):
+        if change is None:
+            continue
+        together = combined([done, change], base)
+        prices = np.delete(base_prices, together.retired).tolist()
+        for span in together.added:
+            own = span.prices[OwnPrices._fields.index("yearly")] if span.prices else None
+            prices.append(per_span + per_length * span.length if own is None else own)
+        for junction in together.junctions:
+            if junction.span >= 0 and (base.own_prices is None or np.isnan(base.own_prices.yearly[junction.span])):
+                prices.append(per_span)
+        totals[at] = math.fsum(prices)
+    return totals
+
+
+TERMS = {
+    "outage": Term(_outage, grows=True, cash_flow="penalties"),
+    "unserved": Term(_unserved, grows=True, cash_flow="penalties"),
+    "latency": Term(_latency, grows=True, cash_flow="penalties"),
+    "breach": Term(_breaches, grows=False, cash_flow="penalties"),
+    "upkeep": Term(_upkeep, grows=False, cash_flow="running"),
+}
 
 
 def measure_routes(scheme: Scheme, tasks: Sequence[Task]) -> list[list[Result]]:
@@ -181,7 +182,7 @@ def measure_routes(scheme: Scheme, tasks: Sequence[Task]) -> list[list[Result]]:
     started = time.perf_counter()
     rules: LatencyRules = tasks[0].extra
     network = scheme.network
-    demands = len(scheme.network.demand_amounts)
+    demands = len(network.demand_amounts)
     pairs = network.demand_ends if rules.limits is None else np.vstack((network.demand_ends, rules.limits.ends))
     changes = [task.candidate for task in tasks if not isinstance(task.candidate, Schedule)]
     figures: list[tuple[float, int]] = []
@@ -195,8 +196,10 @@ def measure_routes(scheme: Scheme, tasks: Sequence[Task]) -> list[list[Result]]:
     return [[Result(total=total, seconds=seconds, facts={"breaches": breaches})] for total, breaches in figures]
 
 
-def _by_topology(scheme: Scheme, candidates: Candidates, with_spans: Callable[[Network, Candidates], Floats]) -> Floats:
+def _by_topology(figures: Figures, with_spans: Callable[[Network, Candidates], Floats]) -> Floats:
     """A figure that depends only on what is joined to what. `with_spans` gives it for new spans, and last for none."""
+    scheme = figures.scheme
+    candidates = figures.candidates
     totals = np.empty(len(candidates) + 1)
     is_new = candidates.of_kind("new")
     is_tap = candidates.of_kind("tap")

@@ -93,7 +93,7 @@ def _left_out(study: Study, with_cash_flow: bool) -> Iterator[str]:
 def _outage_left_out(study: Study) -> Iterator[str]:
     from spanrank.schemes.outage.totals import outage_totals, outage_warnings
 
-    availability = sweep_rules(study).availability
+    availability = sweep_rules(study).terms.availability
     yield from outage_warnings(study.network, availability, study.origin)
     (outage,) = outage_totals(study.network, no_candidates(), availability)
     added = _figure(cost_objective(study.config).outage * outage)

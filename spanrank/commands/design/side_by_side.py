@@ -25,7 +25,7 @@ from spanrank.study.config import Config
 from spanrank.study.preparation import method_settings
 from spanrank.sweep.analyses.leaders import Replays
 from spanrank.sweep.analyses.money import money_tables
-from spanrank.sweep.terms import Term
+from spanrank.sweep.terms import TermRules
 from spanrank.terminal import aligned
 from spanrank.wording import counted
 
@@ -165,7 +165,7 @@ def _shown(column: str, cell: Cell) -> str:
     return f"{math.floor(10 * cell) / 10 if column == 'lower_bound' else cell:,.1f}".removesuffix(".0")
 
 
-def purchase_tables(designs: list[SchemeDesign], terms: dict[str, Term]) -> list[Table]:
+def purchase_tables(designs: list[SchemeDesign], terms: TermRules) -> list[Table]:
     """The tables of a run's case `nothing`, and `years`. Each row begins with its design's scheme and method."""
     tables: dict[str, Table] = {}
     for design in (each for each in designs if each.saved.bill):

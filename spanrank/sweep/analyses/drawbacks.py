@@ -11,7 +11,7 @@ from spanrank.schemes.years import schedule_of
 from spanrank.sweep.analyses.latency import newly_broken
 from spanrank.sweep.analyses.ranking import SweepRules
 from spanrank.sweep.execution.runner import Runner
-from spanrank.sweep.fixed_costs import Figures
+from spanrank.sweep.terms import Figures
 
 PLACES = 10
 
@@ -27,7 +27,7 @@ def drawbacks(scheme: Scheme, sweep: Sweep, rules: SweepRules) -> list[Drawbacks
     found = []
     for position in dict.fromkeys(leaders):
         change = sweep.candidates[position]
-        limits = newly_broken(scheme, change, rules.latency)
+        limits = newly_broken(scheme, change, rules.terms.latency)
         outage = raised_outage(scheme, as_change(change), rules)
         if limits or outage:
             found.append(Drawbacks(position, limits, outage))

@@ -13,7 +13,7 @@ from spanrank.results import BASE, Case, Cell, Ranking, Table
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.pricing import Objective
 from spanrank.sweep.fixed_costs import terms_paid
-from spanrank.sweep.terms import Term
+from spanrank.sweep.terms import TermRules
 
 CASH_FLOW_COLUMNS = ["case", "year", "build", "equipment", "running", "penalties", "residual", "present_value"]
 ORDER_COLUMNS = ["case", "year", "item", "a", "b", "quantity", "amount"]
@@ -32,7 +32,7 @@ def money_tables(
     scheme: Scheme,
     candidates: Candidates,
     objective: Objective,
-    terms: dict[str, Term],
+    terms: TermRules,
     cases: Sequence[Case],
     decimals: int,
 ) -> list[Table]:

@@ -95,8 +95,7 @@ def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, als
 
 def _blockers(standing: Standing, scores: Scores, rules: ProofRules) -> tuple[Ints, float]:
     """The candidates whose bounds leave a top place open, lowest first; and the bound that settles any."""
-    order = standing.order
-    order = order[scores.restorable[order] & ~np.isin(order, list(scores.errors))]
+    order = standing.order[(scores.restorable & ~scores.failed)[standing.order]]
     if not len(order):
         return order, math.inf
     leaders = np.maximum.accumulate(standing.total[order[: rules.top]])

@@ -21,9 +21,8 @@ from spanrank.sweep.analyses.scores import Scores, Standing
 from spanrank.sweep.analyses.screening import screen
 from spanrank.sweep.analyses.timing import timing_of
 from spanrank.sweep.execution.runner import Runner
-from spanrank.sweep.fixed_costs import Figures
 from spanrank.sweep.restorability import why_unrestorable
-from spanrank.sweep.terms import LatencyRules, Term, TermRules
+from spanrank.sweep.terms import Figures, LatencyRules, TermRules
 
 SAVED_PLACES = 20
 
@@ -36,19 +35,7 @@ class SweepRules(NamedTuple):
     settings: MethodSettings
     proof: ProofRules
     benchmark_top: int | None = None
-    availability: Availability = Availability()
-    latency: LatencyRules = LatencyRules()
-    span_yearly: tuple[float, float] = (0, 0)  # for a span, and for a unit of its length
-
-    @property
-    def term_rules(self) -> TermRules:
-        """The settings of the terms."""
-        return TermRules(self.availability, self.latency, self.span_yearly)
-
-    @property
-    def terms(self) -> dict[str, Term]:
-        """Every term, under the name of its price."""
-        return self.term_rules.terms
+    terms: TermRules = TermRules(Availability(), LatencyRules(), (0, 0))
 
 
 def rank_candidates(
@@ -56,16 +43,12 @@ def rank_candidates(
 ) -> Sweep:
     """Rank `candidates` by each objective, prove the top places, and verify the leaders' designs."""
     figures = Figures(rules.terms, scheme, candidates, partial(_measured, runner))
-    scores = evaluate_all(runner, figures, rules)
+    scores = _evaluate_all(runner, figures, rules)
     searched = [score for score in scores if not is_exact(scheme, score.objective)]
     stopped = {
         score: prove(runner, scheme, score, rules.proof, _first_choices(score)) for score in searched if rules.proof.top
     }
-    fault = (
-        None
-        if rules.benchmark_top is None
-        else _benchmark(runner, scheme, searched, rules.benchmark_top, rules.settings)
-    )
+    fault = None if rules.benchmark_top is None else _benchmark(runner, scheme, searched, rules)
     runner.progress.stage("Saving the leaders' designs", None)
     replays = Replays(scheme) if with_designs else None
     rankings = {}
@@ -79,7 +62,7 @@ def rank_candidates(
     for ranking in rankings.values():
         if not ranking.objective.prices_links:
             ranking.working = np.fmax(ranking.working, working)
-    return Sweep(scheme.network, scheme.rules, candidates, rankings, fault, _shown_figures(figures, rules))
+    return Sweep(scheme.network, scheme.rules, candidates, rankings, fault, _shown_figures(figures))
 
 
 def _measured(runner: Runner, scheme: Scheme, tasks: Sequence[Task]) -> Iterator[tuple[Task, Step, Result]]:
@@ -87,9 +70,9 @@ def _measured(runner: Runner, scheme: Scheme, tasks: Sequence[Task]) -> Iterator
     return runner.results(scheme, tasks)
 
 
-def _shown_figures(figures: Figures, rules: SweepRules) -> dict[str, Floats]:
+def _shown_figures(figures: Figures) -> dict[str, Floats]:
     shown = {}
-    if rules.latency.limits is not None:
+    if figures.rules.latency.limits is not None:
         shown["breaches"] = figures.first_year("breach")
     if unserved(figures.scheme.network).any():
         shown["unserved"] = figures.first_year("unserved")
@@ -101,7 +84,7 @@ def is_exact(scheme: Scheme, objective: Objective) -> bool:
     return scheme.quick_kind == EXACT or not objective.prices_links
 
 
-def evaluate_all(runner: Runner, figures: Figures, rules: SweepRules) -> list[Scores]:
+def _evaluate_all(runner: Runner, figures: Figures, rules: SweepRules) -> list[Scores]:
     """For each objective, every candidate's first figures: each method's design, and a bound."""
     scheme = figures.scheme
     candidates = figures.candidates
@@ -109,17 +92,12 @@ def evaluate_all(runner: Runner, figures: Figures, rules: SweepRules) -> list[Sc
     scores = {objective: Scores(objective, figures, by_name, list(rules.methods)) for objective in rules.objectives}
     base, done, *_ = scheme.lineage_with(None)
     for position, change in enumerate(candidates.changes or ()):
-        if (
-            change
-            and change.retired
-            and (why := exposed_traffic(base, combined([done, change], base), scheme.rules.failures))
-        ):
-            for score in scores.values():
+        if change is None:
+            continue
+        exposed = change.retired and exposed_traffic(base, combined([done, change], base), scheme.rules.failures)
+        for objective, score in scores.items():
+            if why := exposed or why_unrestorable(scheme, change, objective):
                 score.rule_out(position, why)
-        elif change:
-            for objective, score in scores.items():
-                if why := why_unrestorable(scheme, change, objective):
-                    score.rule_out(position, why)
     kinds = rules.methods if LP in rules.methods else (SIEVE, *rules.methods)  # `lp` brings a bound of its own
     steps = tuple(
         Step(kind, objective, rules.settings, kind == IP)
@@ -128,9 +106,8 @@ def evaluate_all(runner: Runner, figures: Figures, rules: SweepRules) -> list[Sc
         if objective.prices_links
     )
     if steps and scheme.quick_kind == EXACT and not rules.proof.all:
-        screen(
-            runner, scheme, [each for each in scores.values() if each.objective.prices_links], max(rules.proof.top, 1)
-        )
+        sized = [score for score in scores.values() if score.objective.prices_links]
+        screen(runner, scheme, sized, max(rules.proof.top, 1))
     elif steps:
         # One task serves every objective, and only one with a cost model reads the task's offsets.
         leading = max(scores.values(), key=lambda score: score.objective.model is not None)
@@ -152,14 +129,14 @@ def first_choice(totals: Floats, by_name: Ints) -> int:
     return int(np.lexsort((by_name, totals))[0])
 
 
-def _benchmark(runner: Runner, scheme: Scheme, scores: list[Scores], top: int, settings: MethodSettings) -> str | None:
+def _benchmark(runner: Runner, scheme: Scheme, scores: list[Scores], rules: SweepRules) -> str | None:
     """Solve the leaders by the plain integer program. Returns why not, if that fails: it is only a comparison."""
     faults = []
     for score in scores:
         objective = score.objective
-        leaders = [at for at in score.standing().order[:top].tolist() if score.restorable[at]]
-        step = Step(IP, objective, settings, True)
-        runner.progress.stage(f"Benchmarking by {objective.name} with {settings.solver}", len(leaders) + 1)
+        leaders = [at for at in score.standing().order[: rules.benchmark_top].tolist() if score.restorable[at]]
+        step = Step(IP, objective, rules.settings, True)
+        runner.progress.stage(f"Benchmarking by {objective.name} with {rules.settings.solver}", len(leaders) + 1)
         for task, _, result in runner.results(scheme, [score.task(at, step) for at in (BASE, *leaders)]):
             if "error" in result.facts:
                 faults.append(result.facts["error"])
@@ -176,32 +153,25 @@ def _ranking(
     exact = is_exact(scheme, scores.objective)
     proven, proof = proven_places(standing, scores.restorable, rules, stopped)
     ranked = standing.order[: standing.ranked]
+    known = np.isfinite(standing.total)
+    total = np.where(known, np.round(standing.total, standing.decimals), np.nan)
     bounded = np.flatnonzero((np.isinf(standing.total) & scores.restorable)[:BASE])
     floor = np.round(standing.bound[bounded].min(initial=np.inf), standing.decimals)
     # The places that an exact scheme is sure of. Designs are saved for no others.
-    leading = (
-        ranked[np.round(standing.total[ranked], standing.decimals) < floor] if exact and not scores.errors else ranked
-    )
-    shown = (
-        [BASE, *np.union1d(leading[:SAVED_PLACES], proven).tolist()]
-        if replays and scores.objective.prices_links
-        else []
-    )
+    leading = ranked[total[ranked] < floor] if exact and not scores.errors else ranked
+    has_designs = replays and scores.objective.prices_links
+    shown = [BASE, *np.union1d(leading[:SAVED_PLACES], proven).tolist()] if has_designs else []
     if not fetch_designs(runner, scheme, scores, standing.source[shown].tolist()):
         return None
     if exact:
         proven = ranked[:0] if scores.errors else leading
         wanted = len(standing.order) if scores.errors or not len(bounded) else len(proven)
         proof = Proof(wanted, len(proven), 0, None if scores.errors else 0, False)
-    known = np.isfinite(standing.total)
-    total = np.where(known, np.round(standing.total, standing.decimals), np.nan)
     rank = np.zeros(len(total), np.int64)
     rank[ranked] = shared_ranks(total[ranked])
-    steps = [scores.best_step[source] for source in standing.source.tolist()]
+    methods = [step.method if step else EXACT for step in scores.best_step]
     # A failed candidate may have no bound; any other has one, if only zero.
-    unbounded = ~scores.restorable | (
-        ~known & (scores.bound == 0) & np.isin(np.arange(len(total)), list(scores.errors))
-    )
+    unbounded = ~scores.restorable | (scores.failed & (scores.bound == 0))
     timing = timing_of(scores, standing.decimals) if scores.objective.has_horizon else None
     build_years = np.zeros(len(total), np.int64) if timing is None else timing.build_year
     return Ranking(
@@ -210,9 +180,7 @@ def _ranking(
         order=standing.order,
         rank=rank,
         status=_statuses(scores, standing, proven),
-        method=[
-            (step.method if step else EXACT) if has_total else "" for step, has_total in zip(steps, known, strict=True)
-        ],
+        method=[methods[source] if known[at] else "" for at, source in enumerate(standing.source.tolist())],
         working=scores.working,
         spare=np.where(known, scores.spare[standing.source], np.nan),
         total=total,
@@ -234,7 +202,7 @@ def _statuses(scores: Scores, standing: Standing, proven: Ints) -> list[str]:
     status = np.where(np.isfinite(standing.total), "estimated", "bounded").astype(object)
     status[proven] = "proven"
     status[~scores.restorable] = "unrestorable"
-    status[list(scores.errors)] = "failed"
+    status[scores.failed] = "failed"
     return status.tolist()
 
 

@@ -10,7 +10,8 @@ from spanrank.network.model import Flags, Floats, Ints
 from spanrank.results import BASE, Evaluations
 from spanrank.schemes.pricing import Objective, within_gap
 from spanrank.schemes.steps import EXACT, IP, Arrays, Result, Step, Task
-from spanrank.sweep.fixed_costs import Figures, FixedCosts
+from spanrank.sweep.fixed_costs import FixedCosts
+from spanrank.sweep.terms import Figures
 
 _RANKED, _BOUNDED, _UNRESTORABLE, _FAILED = range(4)  # the order in which a ranking lists them
 # Checkpoints of releases 1 and 2 knew one reason, and did not save it.
@@ -50,7 +51,7 @@ class Scores:
         self.total = np.full(size, np.inf if objective.prices_links else 0.0)
         self.bound = np.zeros(size)
         self.restorable = np.ones(size, np.bool_)
-        self._idle, self._unused = np.zeros((2, size), np.bool_)
+        self.failed, self._idle, self._unused = np.zeros((3, size), np.bool_)
         self.best_step: list[Step | None] = [None] * size
         self.designs: dict[int, Arrays] = {}
         self.errors: dict[int, str] = {}
@@ -79,6 +80,7 @@ class Scores:
         if error := result.facts.get("error"):
             if position == BASE:
                 raise RunError(f"The base network could not be designed. {error}.")
+            self.failed[position] = True
             self.errors[position] = min(error, self.errors.get(position, error))
         if why := result.facts.get("unrestorable"):
             if position == BASE:
@@ -138,20 +140,17 @@ class Scores:
 
     def standing(self) -> Standing:
         """The ranking by the figures so far."""
-        count = len(self.candidates)
         # A candidate that carries no working links can take the base network's design, and one that
         # carries no spare either can lend its own. So a useless span saves exactly nothing.
-        source = np.append(np.arange(count), BASE)
+        source = np.append(np.arange(len(self.candidates)), BASE)
         lenders = np.append(BASE, np.flatnonzero(self._unused))
         source[BASE] = lenders[self.total[lenders].argmin()]
         source[self._idle & np.isfinite(self.total) & (self.total > self.total[source[BASE]])] = source[BASE]
         total = self.total[source] + self.fixed
         bound = self.bound + self.fixed
-        failed = np.zeros(count + 1, np.bool_)
-        failed[list(self.errors)] = True
-        total[failed] = np.inf
+        total[self.failed] = np.inf
         decimals = self._decimals(total)
-        group = np.select([failed, ~self.restorable, np.isinf(total)], [_FAILED, _UNRESTORABLE, _BOUNDED], _RANKED)
+        group = np.select([self.failed, ~self.restorable, np.isinf(total)], [_FAILED, _UNRESTORABLE, _BOUNDED], _RANKED)
         figure = np.select([group == _RANKED, group == _BOUNDED], [np.round(total, decimals), bound], 0)
         order = np.lexsort((self.by_name, figure[:BASE], group[:BASE]))
         if self.candidates.option_of is not None:

@@ -16,8 +16,8 @@ from spanrank.schemes.interface import Scheme
 from spanrank.schemes.sizing import Need
 from spanrank.schemes.steps import ESTIMATE, MethodSettings, Result, Step, Task
 from spanrank.sweep.execution.keys import digest_of
-from spanrank.sweep.fixed_costs import Figures, FixedCosts
-from spanrank.sweep.terms import Evaluate, Term
+from spanrank.sweep.fixed_costs import FixedCosts
+from spanrank.sweep.terms import Evaluate, Figures, TermRules
 
 RATES = "rates"  # the kind of step that prices a candidate's links under several horizons
 
@@ -31,7 +31,7 @@ Savings = dict[float, Floats]  # by a factor's value: each leader's saving, NaN 
 
 
 def sensitivity(
-    evaluate: Evaluate, scheme: Scheme, sweep: Sweep, terms: dict[str, Term], settings: MethodSettings
+    evaluate: Evaluate, scheme: Scheme, sweep: Sweep, terms: TermRules, settings: MethodSettings
 ) -> Sensitivity | None:
     """One factor moves at a time. None without a ranking by present value."""
     ranking = sweep.rankings.get("cost")
@@ -111,7 +111,7 @@ class _Leaders:
     """The first places by cost, priced again. Each keeps its metric, and takes its best build year anew."""
 
     def __init__(
-        self, evaluate: Evaluate, scheme: Scheme, sweep: Sweep, terms: dict[str, Term], settings: MethodSettings
+        self, evaluate: Evaluate, scheme: Scheme, sweep: Sweep, terms: TermRules, settings: MethodSettings
     ) -> None:
         self._evaluate = evaluate
         self._scheme = scheme

@@ -20,9 +20,7 @@ def timing_of(scores: Scores, decimals: int) -> Timing:
     base_total = scores.total[BASE] + scores.fixed[BASE]
     _, _, base_spending = _links_by_year(scores, BASE)
     base_spending = base_spending + costs.yearly[BASE]
-    for at in np.flatnonzero(np.isfinite(scores.total[:BASE])).tolist():
-        if at in scores.errors:
-            continue
+    for at in np.flatnonzero((np.isfinite(scores.total) & ~scores.failed)[:BASE]).tolist():
         year, totals, spending = _links_by_year(scores, at)
         spending = spending + np.append(costs.yearly[BASE, :year], costs.yearly[at, year:])
         spending[year] += costs.build_cost[at] * horizon.discounts[year]

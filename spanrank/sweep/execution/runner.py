@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from spanrank.progress import Progress
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.steps import CLOSE, IP, Result, Step, Task
-from spanrank.sweep.evaluation import warm_up
 from spanrank.sweep.execution.checkpoint import Checkpoint
 from spanrank.sweep.execution.keys import context_digest, step_digest
-from spanrank.sweep.execution.worker import Batch
+from spanrank.sweep.execution.worker import Batch, warm_up
 from spanrank.sweep.execution.workers import Workers
 from spanrank.sweep.plans.completion import COMPLETE
 

@@ -6,20 +6,54 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Sequence
 
 import psutil
 
+from spanrank.schemes.catalogue import SCHEMES
+from spanrank.schemes.interface import Scheme
 from spanrank.schemes.rules import Context
 from spanrank.schemes.steps import Result, Task
-from spanrank.sweep.evaluation import Evaluator
+from spanrank.sweep.analyses.sensitivity import RATES, price_at_rates
+from spanrank.sweep.plans.completion import COMPLETE, best_completion
+from spanrank.sweep.terms import ROUTES, measure_routes
 
 Batch = list[Task]
 Answers = list[tuple[Task, list[Result]]]
 
 _contexts: dict[str, Context] = {}
-# A worker serves one base network at a time. Threads of one process take turns, as they share it.
-_evaluators: dict[str, Evaluator] = {}
+# A worker serves one base network at a time, and keeps what its scheme has worked out between batches. Threads of one
+# process take turns, as they share it.
+_schemes: dict[str, Scheme] = {}
 _turn = threading.Lock()
+
+
+def _best_completions(scheme: Scheme, tasks: Sequence[Task]) -> list[list[Result]]:
+    return [[best_completion(scheme, task)] for task in tasks]
+
+
+# The kinds of step that the sweep takes itself. Their tasks have one step each, and bring what it needs as `extra`.
+OWN_STEPS = {COMPLETE: _best_completions, ROUTES: measure_routes, RATES: price_at_rates}
+
+
+def warm_up(scheme: Scheme, kind: str) -> None:
+    """Compile what a kind of step needs. The sweep's own steps compile as they go."""
+    if kind not in OWN_STEPS:
+        scheme.warm_up(kind)
+
+
+def evaluate(scheme: Scheme, batch: Batch) -> Answers:
+    """Each task, with a result for each of its steps."""
+    for kind in {step.kind for task in batch for step in task.steps}:
+        warm_up(scheme, kind)  # not part of the time reported for a candidate
+    try:
+        if take := OWN_STEPS.get(batch[0].steps[0].kind):
+            answered = [task._replace(extra=None) for task in batch]
+            return list(zip(answered, take(scheme, batch), strict=True))
+        return list(zip(batch, scheme.evaluate(batch), strict=True))
+    except Exception as error:  # retries go one by one, so only the candidate at fault fails for good
+        failed = Result(facts={"error": str(error) or type(error).__name__})
+        return [(task, [failed] * len(task.steps)) for task in batch]
 
 
 def with_time_left(batch: Batch, deadline: float) -> Batch:
@@ -36,7 +70,7 @@ def load(digest: str, context: Context) -> None:
 def forget(digest: str) -> None:
     """Drop a base network, and stop a solve that is still running for it."""
     _contexts.pop(digest, None)
-    if _evaluators.pop(digest, None) and _turn.locked():
+    if _schemes.pop(digest, None) and _turn.locked():
         from spanrank.schemes.pulp_solvers import end_solvers
 
         end_solvers()
@@ -47,10 +81,10 @@ def run_batch(digest: str, batch: Batch) -> Answers:
     with _turn:
         if (context := _contexts.get(digest)) is None:
             return []
-        if (evaluator := _evaluators.get(digest)) is None:
-            _evaluators.clear()
-            evaluator = _evaluators[digest] = Evaluator(context)
-        return evaluator.run(batch)
+        if (scheme := _schemes.get(digest)) is None:
+            _schemes.clear()
+            scheme = _schemes[digest] = SCHEMES[context.rules.scheme].open(context)
+        return evaluate(scheme, batch)
 
 
 def attach_to(driver: int) -> None:

@@ -4,9 +4,10 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
+from spanrank.schemes.catalogue import SCHEMES
+from spanrank.schemes.interface import Scheme
 from spanrank.schemes.rules import Context
-from spanrank.sweep.evaluation import Evaluator
-from spanrank.sweep.execution.worker import Answers, Batch, with_time_left
+from spanrank.sweep.execution.worker import Answers, Batch, evaluate, with_time_left
 
 # What batch systems call a job's share of a machine: Slurm, PBS, Torque, SGE and LSF.
 _ALLOWANCES = ("SLURM_CPUS_PER_TASK", "NCPUS", "PBS_NUM_PPN", "NSLOTS", "LSB_DJOB_NUMPROC")
@@ -33,14 +34,14 @@ class InProcess:
     batch_seconds = 0.2
 
     def __init__(self) -> None:
-        self._loaded: tuple[str, Evaluator] | None = None
+        self._loaded: tuple[str, Scheme] | None = None
 
     def map(self, digest: str, context: Context, batches: Iterable[Batch], deadline: float) -> Iterator[Answers]:
         """Answers in the order of the batches."""
         if self._loaded is None or self._loaded[0] != digest:
-            self._loaded = digest, Evaluator(context)
+            self._loaded = digest, SCHEMES[context.rules.scheme].open(context)
         for batch in batches:
-            yield self._loaded[1].run(with_time_left(batch, deadline))
+            yield evaluate(self._loaded[1], with_time_left(batch, deadline))
 
     def close(self) -> None:
         """Drop the base network."""

@@ -23,10 +23,10 @@ from spanrank.schemes.sizing import Need
 from spanrank.schemes.steps import BOUND, CLOSE, EXACT, SIEVE, Arrays, Result, Step, Task
 from spanrank.schemes.years import YEAR_TIE
 from spanrank.sweep.execution.keys import DIGEST_BYTES, digest_of
-from spanrank.sweep.fixed_costs import Figures, FixedCosts
+from spanrank.sweep.fixed_costs import FixedCosts
 from spanrank.sweep.plans.schedules import promising_schedules
 from spanrank.sweep.restorability import why_unrestorable
-from spanrank.sweep.terms import TermRules
+from spanrank.sweep.terms import Figures, TermRules
 
 # The kind of step, under the name that checkpoints hold. Its totals and bounds include the fixed costs.
 COMPLETE = "pair"
@@ -131,7 +131,7 @@ class _Addition:
 
     def terms(self, rules: TermRules, objective: Objective) -> Floats:
         """(rows + 1, years): the present value of the terms."""
-        return FixedCosts(objective, Figures(rules.terms, self.scheme, self.offered)).yearly
+        return FixedCosts(objective, Figures(rules, self.scheme, self.offered)).yearly
 
 
 class _Search:

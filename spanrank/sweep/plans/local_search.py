@@ -116,7 +116,7 @@ class Planner:
         """These candidates with each of `rows`, as a worker takes them."""
         chosen = self.candidates.select(np.array(positions, np.int64))
         budget = math.inf if self.rules.yearly_budget is None else self.rules.yearly_budget
-        return Completions(chosen, self.candidates.select(rows), self.sweep_rules.term_rules, years, budget)
+        return Completions(chosen, self.candidates.select(rows), self.sweep_rules.terms, years, budget)
 
     def complete(self, jobs: list[Completions], cutoff: float, deadline: float) -> list[Result]:
         """The workers' results for these completions, in order."""

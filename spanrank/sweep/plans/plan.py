@@ -65,7 +65,7 @@ def build_plan(
     }
     case = Case("plan", tuple(each.position for each in plan), tuple(each.year for each in plan), planner.design(plan))
     change = planner.schedule(plan).done_by(single.objective.horizon.years, scheme.network)
-    broken = newly_broken(scheme, change, sweep_rules.latency) if plan else []
+    broken = newly_broken(scheme, change, sweep_rules.terms.latency) if plan else []
     steps = _table(planner, candidates, plan, proven)
     return BuildPlan(steps, summary, case, broken, raised_outage(scheme, change, sweep_rules))
 

@@ -14,7 +14,7 @@ from spanrank.schemes.sizing import Sizing
 from spanrank.schemes.steps import Result, Step
 from spanrank.sweep.analyses import leaders
 from spanrank.sweep.analyses.scores import Scores
-from spanrank.sweep.fixed_costs import Figures
+from spanrank.sweep.terms import Figures
 from tests.networks import network_of
 from tests.studies import all_candidates
 from tests.sweep.analyses.test_years import IP, YEARS
@@ -61,7 +61,7 @@ def test_no_exact_place_is_proven_while_a_candidate_has_failed(monkeypatch):
 
 def test_a_candidate_that_failed_has_no_total_even_if_another_method_gave_one():
     scheme = SimpleNamespace(network=network_of([("A", "B", 1), ("B", "C", 1)]))
-    scores = Scores(LINKS, Figures({}, scheme, all_candidates(scheme.network)), np.arange(1), ["a2", "lp"])
+    scores = Scores(LINKS, Figures(None, scheme, all_candidates(scheme.network)), np.arange(1), ["a2", "lp"])
     scores.record(BASE, Step("lp", LINKS), Result(4, 4, 8.0))
     scores.record(0, Step("lp", LINKS), Result(3, 3, 6.0))
     scores.record(0, Step("a2", LINKS), Result(facts={"error": "out of luck"}))
