@@ -70,7 +70,7 @@ NO = vocabulary("false f no n 0 off falsch nein faux non falso não onwaar nee n
 
 def answer(text: str) -> bool | None:
     """Whether a cell says yes, or None if it says neither yes nor no."""
-    key = folded(re.sub(r"\.0$", "", text))
+    key = folded(re.sub(r"[.,]00?$", "", text))
     return True if key in YES or text in "✓✔☑" else False if key in NO or text in "✗✘☐" else None
 
 

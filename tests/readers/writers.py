@@ -46,10 +46,12 @@ def ods(path, sheets):
         for row in rows:
             line = table.TableRow()
             for value in row:
-                is_text = isinstance(value, str)
-                cell = (
-                    table.TableCell(valuetype="string") if is_text else table.TableCell(valuetype="float", value=value)
-                )
+                if isinstance(value, str):
+                    cell = table.TableCell(valuetype="string")
+                elif isinstance(value, bool):
+                    cell = table.TableCell(valuetype="boolean", booleanvalue=str(value).lower())
+                else:
+                    cell = table.TableCell(valuetype="float", value=value)
                 cell.addElement(text.P(text=str(value)))
                 line.addElement(cell)
             sheet.addElement(line)

@@ -94,8 +94,10 @@ def _cell(cell: Element) -> Cell:
         return formatted_number(number, _format_behind(text, number))
     if kind == "date":
         return Unusable(f"the date or time {cell.get(_OFFICE + 'date-value', text).replace('T', ' ')}")
-    if kind in ("time", "boolean"):
-        return Unusable(f"the {kind} {text}")
+    if kind == "time":
+        return Unusable(f"the time {text}")
+    if kind == "boolean":
+        return as_cell(cell.get(_OFFICE + "boolean-value") in ("true", "1"))
     if kind is None and cell.get(_TABLE + "formula") and cell.find("p") is None:
         return NOT_CALCULATED
     return as_cell(cell.get(_OFFICE + "string-value") or text)

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Integral, Real
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Unusable:
@@ -71,13 +73,15 @@ def as_cell(value: object) -> Cell:
         return str(value)
     if isinstance(value, Measured):
         return value
+    if isinstance(value, bool | np.bool_):
+        return Unusable(str(value))
     if value is None:
         return ""
     if isinstance(value, Decimal):
         return "" if value.is_nan() else value
-    if isinstance(value, Integral) and not isinstance(value, bool):
+    if isinstance(value, Integral):
         return int(value)
-    if isinstance(value, Real) and not isinstance(value, bool):
+    if isinstance(value, Real):
         # A float32's text is the number that was meant; its value has a tail of noise.
         number = float(str(value) if hasattr(value, "dtype") else value)
         return "" if number != number else number

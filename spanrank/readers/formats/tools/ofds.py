@@ -23,7 +23,7 @@ from spanrank.readers.gis.noding import Line, lines_of
 from spanrank.readers.gis.routes import connect
 from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded
-from spanrank.readers.states import is_left_out, state_in_name
+from spanrank.readers.states import answer, is_left_out, state_in_name
 from spanrank.readers.tables.cells import Grid, spelled
 from spanrank.readers.tables.units import KM_PER_UNIT
 from spanrank.wording import counted, shown, some
@@ -290,7 +290,7 @@ def _records(grid: Grid) -> Iterator[tuple[str, str, dict[str, Any]]]:
 def _typed(fields: dict[str, str], place: str) -> dict[str, Any]:
     record: dict[str, Any] = dict(fields)
     for key in fields.keys() & {"directed", "accessPoint"}:
-        record[key] = fields[key].casefold().endswith(("true", "1"))
+        record[key] = answer(fields[key]) is True
     for key in fields.keys() & {"type", "transmissionMedium"}:
         record[key] = fields[key].split(";")
     for key in ("location", "route"):

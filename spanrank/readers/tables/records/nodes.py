@@ -11,7 +11,7 @@ from spanrank.errors import InputError
 from spanrank.readers import limits
 from spanrank.readers.draft import Node
 from spanrank.readers.spelling import folded, words
-from spanrank.readers.states import YES, is_absent
+from spanrank.readers.states import answer, is_absent
 from spanrank.readers.tables.cells import Cell, Measured, spelled
 from spanrank.readers.tables.columns import stated_length_unit
 from spanrank.readers.tables.measures import numbers
@@ -70,7 +70,7 @@ def node_records(table: Table) -> tuple[list[Node], bool]:
     else:
         xs, ys = (_angles(table, axis) for axis in axes) if geographic else _plane(table)
     sound = len(reading.problems) == faults
-    junctions = [folded(text) in YES if text else None for text in table.texts("junction")]
+    junctions = _junctions(table)
     nodes = []
     rows = zip(table.places, names, xs, ys, _weights(table), junctions, _types(table), strict=True)
     for row, name, x, y, weight, junction, types in rows:
@@ -91,6 +91,15 @@ def plane_unit(table: Table) -> str | None:
     """The unit that the headers of x and y state."""
     stated = {stated_length_unit(table.header[table.found[axis][0]]) for axis in "xy" if axis in table} - {None}
     return stated.pop() if len(stated) == 1 else None
+
+
+def _junctions(table: Table) -> list[bool | None]:
+    """Whether each node is stated to be a junction."""
+    texts = [text if text and text.casefold() not in NOT_GIVEN else None for text in table.texts("junction")]
+    if unclear := [shown(text) for text in dict.fromkeys(texts) if text and answer(text) is None]:
+        header = shown(table.header[table.found["junction"][0]])
+        table.reading.warn(f"{table.grid.place}: {header} holds {some(unclear)}, read as no. Give yes or no.")
+    return [answer(text) is True if text else None for text in texts]
 
 
 def _types(table: Table) -> list[tuple[str, ...]]:
