@@ -19,7 +19,9 @@ from spanrank.readers.gis.layers import is_gis, named_layers, open_layers
 from spanrank.readers.gis.spatial_index import LONGEST_SEGMENT_KM
 from spanrank.readers.reading import Reading
 from spanrank.readers.sources import named_file
+from spanrank.readers.spelling import folded
 from spanrank.readers.tables.numbers import NOT_GIVEN, marks_shown, parse_number
+from spanrank.readers.tables.table import heeded
 from spanrank.wording import counted, joined, shown, some
 
 _PRICE_PER_KM = re.compile(r"(build)?(price|cost|capex)(per)?(km|length)|buildper(km|length)")
@@ -152,7 +154,7 @@ def _price_attribute(layer: Layer, asked: Any, reading: Reading) -> str | None:
                 return name
         advice = did_you_mean(str(asked), names) or f" It has {some(map(shown, names), 10) or 'none'}."
         raise InputError(f"{layer.place}: no line has the attribute {shown(asked)}, which price names.{advice}")
-    plain = {name: re.sub("[^a-z]", "", name.casefold()) for name in names if name not in reading.options.ignore}
+    plain = {name: folded(name) for name in heeded(names, reading) if name}
     fitting = [name for name in plain if _PRICE_PER_KM.fullmatch(plain[name])]
     how = "candidates.along: {file: FILE, price: ATTRIBUTE}"
     if len(fitting) > 1:

@@ -289,3 +289,12 @@ def test_a_network_in_the_plane_is_refused(folder, rule):
     nodes = [["name", "x", "y"], *([name, 1000 * x, 1000 * y] for name, (x, y) in SITES.items())]
     with pytest.raises(InputError, match="needs longitudes and latitudes"):
         study(folder, candidates=rule, network={"nodes": nodes, "spans": [["a", "b"], *map(list, ("PQ", "QR", "RS"))]})
+
+
+@pytest.mark.parametrize("name", ["cost_per_100km", "Cost per km ('000)", "price per km (千円)"])
+def test_a_price_in_another_unit_is_not_taken_for_that_of_a_km(folder, name):
+    roads = [road("P", "R", **{name: 5})]
+    loaded = study(folder, roads, costs={"build_per_length": 1})
+    assert np.isnan(loaded.candidates.build_costs).all()
+    assert "is not read" in warned(loaded)
+    assert "is not read" not in warned(study(folder, roads, input={"ignore": name.upper()}))
