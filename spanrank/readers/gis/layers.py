@@ -22,6 +22,8 @@ _LINES = re.compile(r"(?:route|line|link|span|cable|fibre|fiber|network)s?", re.
 LayerSource = tuple[Path, str | None]  # a file, and the titles of layers in it, with commas between
 _MAIN_FILES = (".shp", ".gpkg", ".kml", ".geojson")
 _GEOJSON = re.compile(rb'"type"\s*:\s*"Feature(?:Collection)?"')
+_START = re.compile(rb'"start"\s*:\s*"?([^",}\s]+)')
+_ID = re.compile(rb'"id"\s*:\s*"?([^",}\s]+)')
 _OFDS = re.compile(rb'"(?:network|start|end)"\s*:\s*\{|"(?:fibreLength|transmissionMedium)"')
 
 
@@ -127,8 +129,12 @@ def _is_ofds_archive(path: Path, names: list[str]) -> bool:
 
 
 def _is_ofds_pair(path: Path) -> bool:
+    """Any GIS may write nodes.geojson and spans.geojson, but in the standard a span starts at a node's id."""
     nodes, spans = (path.with_name(re.sub("nodes|spans", name, path.name)) for name in ("nodes", "spans"))
-    return nodes != spans and nodes.is_file() and spans.is_file() and b'"start"' in read_bytes(spans)
+    if nodes == spans or not (nodes.is_file() and spans.is_file()) or b'"start"' not in (content := read_bytes(spans)):
+        return False
+    starts = set(_START.findall(content)) - {b"null"}
+    return bool(_OFDS.search(content) or not starts or starts.intersection(_ID.findall(read_bytes(nodes))))
 
 
 def open_layers(path: Path, reading: Reading) -> list[Layer]:

@@ -227,3 +227,11 @@ def test_a_title_that_every_line_shares_is_no_state(folder):
         )
         == RING
     )
+
+
+@pytest.mark.parametrize("names", [("sites", "cables"), ("nodes", "spans")])
+def test_the_names_of_two_files_do_not_decide_their_format(folder, names):
+    cables = [line("P", "Q", start="P", end="Q", length=45, id=1)]
+    sites = geojson(folder, points({name: SITES[name] for name in "PQ"}), f"{names[0]}.geojson")
+    network = read(folder, {"nodes": sites, "spans": geojson(folder, cables, f"{names[1]}.geojson")})
+    assert spans(network) == [("PQ", 45)]
