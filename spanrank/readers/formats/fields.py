@@ -40,7 +40,7 @@ def parse_json(text: str, place: str) -> Any:
         raise InputError(f"{place}: a number has thousands of digits. Export the file again.") from None
     except RecursionError:
         raise limits.too_many(limits.NESTING, "levels of nesting", place) from None
-    level = [document]
+    level = [document] if isinstance(document, dict | list) else []
     for _ in range(limits.NESTING):
         inner = (item for value in level for item in (value.values() if isinstance(value, dict) else value))
         level = [item for item in inner if isinstance(item, dict | list)]

@@ -109,3 +109,9 @@ def test_a_route_that_ends_at_another_node_is_named(folder):
     route = {"type": "LineString", "coordinates": degrees([SITES["P"], SITES["R"]])}
     assert spans(network_of(folder, spans=[SPANS[0] | {"route": route}, *SPANS[1:]])) == RING
     assert folder.warned("'pq'", "30.0 km from 'Q'")
+
+
+@pytest.mark.parametrize("text", ["null", "5", "true", '"none"'])
+def test_a_file_of_nodes_that_holds_one_value_is_refused(folder, text):
+    folder.write("nodes.json", text)
+    assert "nodes must be a list" in refusal(folder.read, folder.write("spans.json", json.dumps({"spans": SPANS})))

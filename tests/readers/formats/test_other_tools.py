@@ -212,3 +212,8 @@ def test_topology_zoo_states_and_forks(folder):
     assert folder.warned("Under Construction")
     assert folder.warned("1 node is marked hyperedge")
     assert demands_of(folder.read(name, "uniform", columns={"junction": "hyperedge"})).keys() == {("P", "R")}
+
+
+def test_rows_before_repetitas_first_section_are_refused(folder):
+    file = folder.write("net.graph", "label x y\nA 0 0\nNODES 1\nlabel x y\nB 0 0\n")
+    assert "line 1: expected NODES" in refusal(folder.read, file)

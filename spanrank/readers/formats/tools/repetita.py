@@ -54,9 +54,11 @@ def _sections(text: str, place: str) -> dict[str, list[_Row]]:
             sections[title] = []
             if values[-1].isdecimal():
                 stated[title] = int(values[-1][:12])
+        elif not title:
+            raise InputError(f"{at}: expected NODES, EDGES or DEMANDS, but found {shown(line.strip())}.")
         elif not header:
             header = values
-            if missing := [name for name in _REQUIRED.get(title, ("label",)) if name not in header]:
+            if missing := [name for name in _REQUIRED[title] if name not in header]:
                 raise InputError(f"{at}: Repetita's header of {title} has no column {missing[0]}. Add it.")
         elif len(values) != len(header):
             raise InputError(f"{at}: {shown(line.strip())} does not fit Repetita's columns {' '.join(header)}.")
