@@ -206,3 +206,12 @@ def test_data_frames(folder):
 )
 def test_inline_tables(folder, nodes):
     assert spans_of(folder.read({"nodes": nodes, "spans": [["A", "B"]]})) == [("A", "B", 5)]
+
+
+def test_the_other_lists_of_a_json_file_are_named(folder):
+    document = {"spans": [["A", "B", 1]], "coordinates": [[0, 0], [1, 0]], "risks": [], "notes": ["drawn in May"]}
+    file = folder.write("network.json", json.dumps(document))
+    folder.read(file)
+    assert folder.warned("are read, and not 'coordinates'.")
+    folder.read(file, ignore="coordinates")
+    assert not folder.warnings

@@ -23,8 +23,10 @@ from spanrank.readers.tables import columns
 from spanrank.readers.tables.cells import Grid
 from spanrank.readers.tables.records.demands import demand_records
 from spanrank.readers.tables.records.spans import draft_from_grids
+from spanrank.readers.tables.records.unread import is_descriptive
 from spanrank.readers.tables.sheets import draft_from_sheets
-from spanrank.wording import shown
+from spanrank.readers.tables.table import heeded
+from spanrank.wording import shown, some
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SIGNS = {
@@ -32,6 +34,7 @@ _SIGNS = {
     "json": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{])'),
     "ofds": re.compile(r"\A[^\n]*\b(?:(?:nodes|spans)/0/id|links/0/rel)\b"),
 } | {name: re.compile(known.sign, re.MULTILINE) for name, known in tools.TEXT_FORMATS.items()}
+_TABLES = ("nodes", "spans", "demands")
 _SUFFIXES = {".gml": "gml", ".json": "json", ".geojson": "json", ".graphml": "xml", ".n2p": "xml"}
 
 
@@ -113,6 +116,12 @@ def _read_json(text: str, place: str, reading: Reading) -> Draft:
 
 def _read_tables(document: Mapping[str, Any], place: str, reading: Reading) -> Draft:
     """JSON with lists of nodes, spans and demands, such as a results folder's network.json."""
+    others = [key for key, value in document.items() if value and isinstance(value, list | dict) and key not in _TABLES]
+    if unread := [shown(key) for key in heeded(others, reading) if key and not is_descriptive(key)]:
+        reading.warn(
+            f"{place}: only nodes, spans and demands are read, and not {some(unread, 10)}. Give what counts as "
+            "columns of those. To silence this, use input.ignore."
+        )
 
     def grid(kind: columns.Kind) -> Grid:
         return inline_grid(document[kind.noun], kind, f"{place}: {kind.noun}")
