@@ -196,3 +196,32 @@ def test_the_range_that_sizes_leave_is_given(tmp_path):
         rf"{row['name']} saves from (\S+) to (\S+)\.", cut["assurance"].replace(",", "")
     ).groups()
     assert [float(said_least), float(said_most)] == pytest.approx([least, most], abs=0.02)
+
+
+def test_a_plan_names_each_steps_metric_and_year(tmp_path):
+    # By way of B the demand fills two spans. At half its metric, A – C takes it on one.
+    spans = [["a", "b", "length", "igp"], ["A", "B", 10, 10], ["B", "C", 10, 10], ["A", "C", 10, 30]]
+    study = SQUARE | {"network": {"spans": spans}, "scheme": "reroute", "routing": {"metric": "igp"}, "protect": 0}
+    study |= {"candidates": {"kinds": ["metric"], "metric_factors": [0.5]}, "costs": {"link": 1}}
+    spanrank.run(study | {"horizon": {"years": 2, "growth": "100%"}}, out=tmp_path, jobs=1, plan=True)
+    step = "retune A – C at metric 15 in year 1"
+    assert f"makes 1 change ({step})" in record_of(tmp_path)["plan"]["answer"]
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert f"The plan: {step}." in page and "With one change only." in page
+
+
+def test_what_is_said_of_a_plan_comes_before_the_top_of_the_ranking(tmp_path):
+    # The two diagonals do the same job, so the plan takes one and the top of the ranking both.
+    twice = {"list": [["name", "a", "b", "length"], ["north", "A", "C", 15], ["south", "A", "C", 16]]}
+    study = SQUARE | {"candidates": twice, "costs": {"link": 1, "build": 9}, "protect": 0}
+    spanrank.run(study, out=tmp_path, jobs=1, plan=True)
+    text = record_of(tmp_path)["plan"]["answer"]
+    assert text.index("It is proven") < text.index("The single ranking's best 2")
+
+
+def test_a_plan_by_links_has_no_year_on_the_map(tmp_path):
+    sites = [["name", "lat", "lon"], ["A", 50, 8], ["B", 50.1, 8], ["C", 50.1, 8.1], ["D", 50, 8.1]]
+    study = SQUARE | {"network": SQUARE["network"] | {"nodes": sites}, "candidates": DIAGONAL, "horizon": DOUBLING}
+    spanrank.run(study | {"objectives": ["links", "cost"], "costs": {"link": 1}}, out=tmp_path, jobs=1, plan=True)
+    layer = (tmp_path / "ranking.geojson").read_text("utf-8")
+    assert "plan_step" in layer and "plan_year" not in layer

@@ -80,9 +80,10 @@ def test_a_leader_that_crosses_water_says_so(tmp_path):
 
 def test_a_plan_that_crosses_water_says_so(tmp_path):
     config = {"network": {"nodes": NODES, "spans": ROUND_THE_LAKE}, "demands": "uniform", "scheme": "reroute"}
+    config["candidates"] = {"list": [["name", "a", "b"], ["Lake cable", "Milwaukee", "Muskegon"]]}
     spanrank.run(config | {"objectives": ["outage"], "plan": {"spans": 1}}, jobs=1, plan=True, out=tmp_path)
     (remark,) = record_of(tmp_path)["plan"]["remarks"]
-    assert re.fullmatch(r"It crosses water: 1[23]\d km on Milwaukee – Muskegon\.", remark)
+    assert re.fullmatch(r"It crosses water: 1[23]\d km on Lake cable\.", remark)
 
 
 def test_a_project_is_drawn_span_by_span(tmp_path):

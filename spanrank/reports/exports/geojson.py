@@ -131,6 +131,6 @@ def _candidates(results: StoredResults) -> list[dict[str, Any]]:
                 feature.update((key, cells[place]) for key, cells in copied.items())
     for name, step in steps.items():
         features[name]["plan_step"] = step["step"]
-        if results.run["config"]["horizon"]:
+        if results.run["plan"].get("has_horizon"):
             features[name]["plan_year"] = step["year"]
     return list(features.values())

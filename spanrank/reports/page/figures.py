@@ -8,7 +8,7 @@ from spanrank.reports.finance import case_names, finance_tables
 from spanrank.reports.page.geography import geography
 from spanrank.reports.store.stored import StoredRanking, StoredResults, StoredTable, decimals_in
 from spanrank.reports.store.stored_files import NODE_COLUMNS
-from spanrank.reports.text.amounts import UNITS, labelled_year, shown_decimals
+from spanrank.reports.text.amounts import UNITS, shown_decimals
 from spanrank.reports.text.assumptions import equipment_caveat
 from spanrank.reports.text.glossary import about
 
@@ -47,7 +47,7 @@ def page_data(results: StoredResults, nodes: dict[str, int], designs: dict[str, 
     """All but the designs' failures and routes."""
     run = results.run
     system = results.model["system"]
-    has_years = _plan_has_years(results)
+    has_years = plan_has_years(results)
     return {
         **_network(results, nodes),
         # Earlier formats measured a rerouted demand by the routing's metric.
@@ -79,15 +79,8 @@ def deciding_objective(results: StoredResults) -> str:
     return "cost" if "cost" in results.rankings else next(iter(results.rankings))
 
 
-def plan_steps(results: StoredResults) -> list[str]:
-    """The plan's candidates by name, and with their years if there are several to choose from."""
-    steps = results.plan_steps
-    if _plan_has_years(results):
-        return [f"{step['name']} in {labelled_year(step['year'])}" for step in steps]
-    return [step["name"] for step in steps]
-
-
-def _plan_has_years(results: StoredResults) -> bool:
+def plan_has_years(results: StoredResults) -> bool:
+    """Whether a plan has several years to choose from."""
     return bool(results.horizon["years"] > 1) and deciding_objective(results) == "cost"
 
 

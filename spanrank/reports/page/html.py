@@ -14,10 +14,11 @@ import jinja2
 
 from spanrank.reports.finance import case_names
 from spanrank.reports.page.designs import embedded, page_designs
-from spanrank.reports.page.figures import deciding_objective, node_positions, page_data, plan_steps, sections
+from spanrank.reports.page.figures import deciding_objective, node_positions, page_data, plan_has_years, sections
 from spanrank.reports.store.stored import StoredResults
 from spanrank.reports.text.assumptions import assumptions, equipment_caveat, extent, terms
 from spanrank.reports.text.glossary import asset, glossary
+from spanrank.reports.text.plan import step_name
 
 # The topics of the assumptions that the one-page brief leaves to the rest of the report.
 BEYOND_THE_BRIEF = ("Routing", "Rescue", "Lengths", "Methods", "Proof", "Outage is a floor")
@@ -36,7 +37,7 @@ def write_page(path: Path, results: StoredResults) -> None:
         sections=sections(results),
         extent=extent(results),
         terms=terms(results),
-        plan_steps=plan_steps(results),
+        plan_steps=[step_name(step, plan_has_years(results)) for step in results.plan_steps],
         assumptions=assumptions(results),
         beyond_the_brief=BEYOND_THE_BRIEF,
         deciding=deciding_objective(results),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from spanrank.reports.text.amounts import figure
+from spanrank.reports.text.amounts import figure, labelled_year
 from spanrank.results import BuildPlan, Sweep
 from spanrank.terminal import aligned
 from spanrank.wording import counted, joined, some, told_apart
@@ -12,7 +12,7 @@ _ENDINGS = {"spans": "", "budget": " Nothing further fits the budget.", "nothing
 
 
 def plan_sentences(sweep: Sweep, plan: BuildPlan) -> str:
-    """What a plan does, what the top of the ranking would do instead, and what is proven."""
+    """What a plan does, what is proven, and what the top of the ranking would do instead."""
     facts = plan.summary
     steps = plan.steps.records()
     if not steps:
@@ -23,17 +23,23 @@ def plan_sentences(sweep: Sweep, plan: BuildPlan) -> str:
         what = f"builds {counted(len(steps), 'span')}"
     else:
         what = f"makes {counted(len(steps), 'change')}"
-    named = [step["name"] + (f" in {step['year']}" if facts["has_horizon"] else "") for step in steps]
+    named = [step_name(step, facts["has_horizon"]) for step in steps]
     total = "the present value of the cost" if facts["has_horizon"] else "the total"
     ending = _ENDINGS[facts["ended"]].format(_within_budget(facts))
     sentences = [
         f"The plan by {facts['objective']} {what} ({some(named, 10)}) and takes {total} from "
         f"{figure(facts['base_total'])} to {figure(facts['total'])}.{ending}",
-        _instead(facts, [step["name"] for step in steps]),
-        _assurance(facts, len(steps)),
         *plan_remarks(sweep, plan),
+        _assurance(facts, len(steps)),
+        _instead(facts, [step["name"] for step in steps]),
     ]
     return " ".join(filter(None, sentences))
+
+
+def step_name(step: dict[str, Any], with_year: bool) -> str:
+    """A row of plan.csv in words. Its metric and its year need not be those that are best for the change alone."""
+    metric = f" at metric {step['metric']:g}" if step.get("metric") else ""
+    return step["name"] + metric + (f" in {labelled_year(step['year'])}" if with_year else "")
 
 
 def plan_remarks(sweep: Sweep, plan: BuildPlan) -> Iterator[str]:
@@ -42,9 +48,7 @@ def plan_remarks(sweep: Sweep, plan: BuildPlan) -> Iterator[str]:
         yield "It raises outage from {} to {} demand-hours a year.".format(*told_apart(*plan.outage))
     if plan.broken_limits:
         yield f"It breaks limits on latency that hold today: {some(plan.broken_limits)}."
-    if crossings := [
-        f"{km:,.0f} km on {' – '.join(sweep.names(at))}" for at in plan.case.positions if (km := sweep.at_sea(at))
-    ]:
+    if crossings := [f"{km:,.0f} km on {sweep.name(at)}" for at in plan.case.positions if (km := sweep.at_sea(at))]:
         yield f"It crosses water: {some(crossings)}."
     years = sweep.rankings[plan.summary["objective"]].objective.horizon.years
     if years > 1 and years - 1 in plan.case.years:
@@ -56,7 +60,7 @@ def plan_table(plan: BuildPlan) -> str:
     amounts = ["total", "saving", "build_cost", "step_saving"]
     rows = [["step", "year", "change", "length", *amounts, "status"]]
     for step in plan.steps.records():
-        name = step["name"] + (f" at metric {step['metric']:g}" if step.get("metric") else "")
+        name = step_name(step, with_year=False)
         shown = ["" if step[key] is None else figure(step[key]) for key in amounts]
         rows.append([str(step["step"]), str(step["year"]), name, f"{step['length']:.1f}", *shown, step["status"]])
     if plan.summary["has_horizon"]:
