@@ -5,7 +5,10 @@ import re
 import pytest
 
 import spanrank
-from tests.studies import NET4, RING, record_of, rows_of
+from spanrank.commands.design.command import design
+from spanrank.reports.store.stored import read_results
+from spanrank.reports.text.assumptions import assumptions
+from tests.studies import NET4, RING, record_of, rows_of, write_config
 
 # A – C goes by B, and by D when that fails: every span needs all its links.
 SQUARE = {
@@ -225,3 +228,29 @@ def test_a_plan_by_links_has_no_year_on_the_map(tmp_path):
     spanrank.run(study | {"objectives": ["links", "cost"], "costs": {"link": 1}}, out=tmp_path, jobs=1, plan=True)
     layer = (tmp_path / "ranking.geojson").read_text("utf-8")
     assert "plan_step" in layer and "plan_year" not in layer
+
+
+@pytest.mark.parametrize(
+    ("equipment", "of_reach", "of_wavelengths"),
+    [
+        ({"sizes": [["name", "capacity", "price"], ["4", 4, 3]]}, False, False),
+        ({"sizes": [["name", "capacity", "price", "reach"], ["4", 4, 3, 99]]}, True, True),
+        ({"system": {"links": 8, "price": 5}}, False, True),
+    ],
+)
+def test_every_output_has_the_caveat_that_fits_the_equipment(tmp_path, capsys, equipment, of_reach, of_wavelengths):
+    study = SQUARE | {"candidates": DIAGONAL, "equipment": equipment}
+    said_by_run = remarks(tmp_path / "run", study)
+    design(str(write_config(tmp_path, study)), [], None, tmp_path / "design")
+    for text in (said_by_run, str(assumptions(read_results(tmp_path / "run"))), capsys.readouterr().out):
+        assert ("Reach is a length" in text, "not assigned" in text) == (of_reach, of_wavelengths)
+
+
+def test_a_ranking_by_links_alone_assumes_channels_and_no_horizon(tmp_path):
+    modes = [["name", "capacity", "reach", "price"], ["100G", 10, 25, 1]]
+    said(
+        tmp_path, SQUARE, candidates=DIAGONAL, equipment={"transponders": modes}, horizon=DOUBLING, objectives=["links"]
+    )
+    assumed = dict(assumptions(read_results(tmp_path)))
+    assert assumed["Links"].startswith("A link is one channel") and "100G" in assumed["Transponders"]
+    assert "Horizon" not in assumed

@@ -15,7 +15,7 @@ from spanrank.progress import one_stage
 from spanrank.reports.store.documents import design_document, write_json
 from spanrank.reports.store.plain_tables import plain, write_table
 from spanrank.reports.text.amounts import figure
-from spanrank.reports.text.remarks import EQUIPMENT_CAVEAT, scope
+from spanrank.reports.text.remarks import caveat_of, scope
 from spanrank.results import BASE, Case, Cell, SavedDesign, Table
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.pricing import LINKS, Objective
@@ -211,5 +211,4 @@ def year_by_year(designs: list[SchemeDesign], tables: list[Table]) -> Iterator[s
         "By cost, the summary has the last year's links, and its total counts only links and equipment. orders.csv "
         "says what to buy, and years.csv has each span."
     )
-    if any(each.scheme.rules.transponders for each in designs):
-        yield EQUIPMENT_CAVEAT
+    yield from dict.fromkeys(caveat_of(each.scheme.rules, [each.step.objective]) for each in designs)

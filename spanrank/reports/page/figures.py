@@ -9,8 +9,8 @@ from spanrank.reports.page.geography import geography
 from spanrank.reports.store.stored import StoredRanking, StoredResults, StoredTable, decimals_in
 from spanrank.reports.store.stored_files import NODE_COLUMNS
 from spanrank.reports.text.amounts import UNITS, shown_decimals
-from spanrank.reports.text.assumptions import equipment_caveat
 from spanrank.reports.text.glossary import about
+from spanrank.reports.text.remarks import equipment_caveat
 
 # The page says when it leaves something out. The workbook, the GIS layer and the CSV files have it.
 MOST_CANDIDATES = 20_000
@@ -54,7 +54,7 @@ def page_data(results: StoredResults, nodes: dict[str, int], designs: dict[str, 
         "route_measure": "length" if run["format_version"] >= 3 else run["config"]["routing"]["metric"],
         "utilisation": {when: run["rules"][f"{when}_utilisation"] for when in ("normal", "failure")},
         "system_links": system and system["links"],
-        "equipment_caveat": equipment_caveat(run["config"]),
+        "equipment_caveat": equipment_caveat(run["rules"], results.model),
         "objectives": {
             name: _objective(ranking, nodes) | {"designs": designs[name], "method_ranks": results.method_ranks[name]}
             for name, ranking in results.rankings.items()

@@ -16,9 +16,10 @@ from spanrank.reports.finance import case_names
 from spanrank.reports.page.designs import embedded, page_designs
 from spanrank.reports.page.figures import deciding_objective, node_positions, page_data, plan_has_years, sections
 from spanrank.reports.store.stored import StoredResults
-from spanrank.reports.text.assumptions import assumptions, equipment_caveat, extent, terms
+from spanrank.reports.text.assumptions import assumptions, extent, terms
 from spanrank.reports.text.glossary import asset, glossary
 from spanrank.reports.text.plan import step_name
+from spanrank.reports.text.remarks import equipment_caveat
 
 # The topics of the assumptions that the one-page brief leaves to the rest of the report.
 BEYOND_THE_BRIEF = ("Routing", "Rescue", "Lengths", "Methods", "Proof", "Outage is a floor")
@@ -43,7 +44,7 @@ def write_page(path: Path, results: StoredResults) -> None:
         deciding=deciding_objective(results),
         cases=case_names(results),
         years=results.horizon["years"],
-        caveat=equipment_caveat(results.run["config"]),
+        caveat=equipment_caveat(results.run["rules"], results.model),
         glossary=glossary(results, *["failure"] * bool(details), *(table.name for table in results.comparisons)),
         styles="\n".join(asset(f"styles/{name}.css") for name in STYLES),
         script=joined_modules("scripts/main.js", asset),

@@ -6,7 +6,7 @@ from typing import Any
 from spanrank.reports.store.stored import StoredResults
 from spanrank.reports.text.amounts import percent
 from spanrank.reports.text.glossary import recovery
-from spanrank.reports.text.remarks import EQUIPMENT_CAVEAT
+from spanrank.reports.text.remarks import equipment_caveat
 from spanrank.wording import counted, joined
 
 Entries = Iterator[tuple[str, str]]
@@ -49,7 +49,7 @@ def terms(results: StoredResults) -> str:
     """The words that a reader needs before the answer."""
     network = results.network
     carries = f", which carries {_in_full(network['demand_unit'])} of demand" if network["demands"] else ""
-    if results.model["modes"]:
+    if results.run["rules"]["transponders"]:
         carries = ": here, one wavelength"
     return (
         f"A span is a cable route between two nodes. A link is one unit of capacity on a span{carries}. Working links "
@@ -103,7 +103,7 @@ def _objective(name: str, config: dict[str, Any]) -> str:
 
 def _horizon(results: StoredResults) -> Entries:
     config = results.run["config"]
-    if not config["horizon"]:
+    if not config["horizon"] or "cost" not in results.rankings:
         return
     horizon = results.horizon
     start = horizon["start"]
@@ -144,11 +144,6 @@ def _protected_share(protect: float | str) -> Entries:
         yield "Protected share", f"{percent(protect)} of each demand must survive a failure. {rest}"
 
 
-def equipment_caveat(config: dict[str, Any]) -> str:
-    """What the equipment leaves out; nothing for a study without any."""
-    return EQUIPMENT_CAVEAT if any(config["equipment"].values()) else ""
-
-
 def _equipment(results: StoredResults) -> Entries:
     def reach(item: dict[str, Any]) -> str:
         return f", up to {_length(item['reach'], results.network)}" if item["reach"] else ""
@@ -159,10 +154,10 @@ def _equipment(results: StoredResults) -> Entries:
             for size in results.model["sizes"]
         )
         yield "Sizes", f"Each span buys the least costly mix of: {sizes}."
-    if results.model["modes"]:
+    if results.run["rules"]["transponders"]:
         modes = "; ".join(
             f"{mode['name']} (carries {_in_full(mode['capacity'])}{reach(mode)}) at {_in_full(mode['price'])}"
-            for mode in results.model["modes"]
+            for mode in results.run["rules"]["transponders"]
         )
         yield (
             "Transponders",
@@ -175,7 +170,7 @@ def _equipment(results: StoredResults) -> Entries:
             f"A span needs a lit fibre pair for every {system['links']:,} links, or part of that. One costs "
             f"{_by_length(system, 'price')}.",
         )
-    if caveat := equipment_caveat(results.run["config"]):
+    if caveat := equipment_caveat(results.run["rules"], results.model):
         yield "Reach and wavelengths", caveat
 
 
@@ -202,7 +197,7 @@ def _capacity(results: StoredResults) -> Entries:
     yield "Failures", f"The network survives {covered}, one failure at a time.{left_out}"
     yield "Routing", _routing(results.run["config"]["routing"]["metric"], rules, network)
     normal, failure = (percent(rules[f"{when}_utilisation"]) for when in ("normal", "failure"))
-    if results.model["modes"]:
+    if rules["transponders"]:
         yield "Links", "A link is one channel: a wavelength on one span, in whichever mode its route takes."
     elif network["demands"]:
         fill = f"be filled to {normal}" + f" in normal running and to {failure} in a failure" * (normal != failure)

@@ -25,7 +25,8 @@ def explanation(findings: Findings) -> str:
     owners = sweep.candidates.owners
     first = next(iter(sweep.rankings.values()))
     parts = [part for owner in owners[first.order].tolist() for part in _candidate(sweep, owners == owner)]
-    parts += [*findings.omissions, *remarks.drawback_sentences(findings), *remarks.equipment_caveat(sweep)]
+    parts += [*findings.omissions, *remarks.drawback_sentences(findings)]
+    parts.append(remarks.caveat_of(sweep.rules, (ranking.objective for ranking in sweep.rankings.values())))
     if findings.sensitivity:
         parts.append(sensitivity_sentences(sweep, findings.sensitivity))
     return "\n\n".join(filter(None, parts))

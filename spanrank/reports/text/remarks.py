@@ -1,24 +1,21 @@
 """What an answer holds for, and what a planner should know before acting on it."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
 from spanrank.network.geometry import straight_lines
 from spanrank.network.model import SHORTEST_LENGTH
-from spanrank.reports.store.documents import StoredDesign, design_document
+from spanrank.reports.store.documents import StoredDesign, design_document, model_document, rules_document
 from spanrank.reports.text.amounts import capitalised, figure, length, title, with_unit
 from spanrank.results import BASE, Budget, Findings, Ranking, Sweep
 from spanrank.schemes.catalogue import SCHEMES
+from spanrank.schemes.pricing import Objective
 from spanrank.schemes.rules import METRIC_CHANGES, Rules
 from spanrank.wording import counted, joined, some, told_apart
 
 SHOWN_PLACES = 10
-EQUIPMENT_CAVEAT = (
-    "Reach is a length, and not a calculation of signal quality. Wavelengths are counted and not assigned, so a route "
-    "may lack a free one from end to end."
-)
 _KINDS = {"new": "new span", "tap": "tap", "retire": "retirement", "metric": "metric change", "project": "project"}
 NOTABLE_SHARE = 0.02  # of the demand, cut off by one cut
 _FAILURES = {"spans": "span cut", "risks": "shared-risk group", "nodes": "node failure", "pairs": "pair of cuts"}
@@ -80,7 +77,8 @@ def remarks(findings: Findings) -> Iterator[str]:
     yield from _unrestorable(sweep)
     yield from _untried_metrics(findings)
     yield from longest_restoration(sweep)
-    yield from equipment_caveat(sweep)
+    if caveat := caveat_of(sweep.rules, (ranking.objective for ranking in sweep.rankings.values())):
+        yield caveat
     if any(ranking.objective.outage for ranking in sweep.rankings.values()):
         yield "Outage is a floor: it counts only demand that cable cuts cut off altogether, and no equipment failures."
     elif findings.worst_cut and findings.worst_cut.share >= NOTABLE_SHARE:
@@ -220,13 +218,20 @@ def longest_restoration(sweep: Sweep, position: int | None = None) -> Iterator[s
         )
 
 
-def equipment_caveat(sweep: Sweep) -> Iterator[str]:
-    """What a study with equipment leaves out."""
-    models = [ranking.objective.cost_model for ranking in sweep.rankings.values()]
-    if sweep.rules.transponders or any(size.reach < math.inf for model in models for size in model.sizes):
-        yield EQUIPMENT_CAVEAT
-    elif any(model.system for model in models):
-        yield "Wavelengths are counted and not assigned."
+def equipment_caveat(rules: dict[str, Any], model: dict[str, Any] | None) -> str:
+    """What the equipment leaves out, if anything. The `rules` and the cost `model` are as run.json has them."""
+    if rules["transponders"] or (model and any(size["reach"] for size in model["sizes"])):
+        return (
+            "Reach is a length, and not a calculation of signal quality. Wavelengths are counted and not assigned, so "
+            "a route may lack a free one from end to end."
+        )
+    return "Wavelengths are counted and not assigned." if model and model["system"] else ""
+
+
+def caveat_of(rules: Rules, objectives: Iterable[Objective]) -> str:
+    """The same for a study that is running."""
+    model = next((objective.model for objective in objectives if objective.model), None)
+    return equipment_caveat(rules_document(rules), model_document(model))
 
 
 def _unplanned_traffic(findings: Findings) -> Iterator[str]:
