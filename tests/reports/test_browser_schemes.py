@@ -7,7 +7,7 @@ import pytest
 import spanrank
 from tests.reports.export_studies import csv_rows, json_in
 from tests.reports.pages import figure, press, table
-from tests.studies import RING
+from tests.studies import NET4, RING
 
 PLACES = [
     ["A", 53.6, 10.0],
@@ -81,3 +81,18 @@ def test_exposure_colours_the_worst_node_darkest_on_a_map_with_coasts(open_repor
     assert len(page.get_attribute("#map path.land", "d")) > 10_000
     assert "km" in page.text_content("#map .scale-bar")
     assert "equipment failures" in page.inner_text("main")
+
+
+def test_a_bounded_candidate_reads_as_a_bound(open_report, tmp_path):
+    study = NET4 | {"scheme": "dedicated", "objectives": ["cost"], "prove": {"top": 1, "all": False}}
+    study |= {"horizon": {"years": 2}, "costs": {"link": 1, "build_per_length": 100, "outage": 1e-6}}
+    ranking = spanrank.run(study, out=tmp_path, jobs=1).rankings["cost"]
+    bounded = ranking[ranking.status == "bounded"]
+    assert len(bounded) and bounded.outage_cost.isna().all() and ranking.outage_cost.notna()[0]
+    page = open_report(tmp_path)
+    assert "Every total is exact" not in page.inner_text("main")
+    page.fill("#filter", bounded.name.iloc[0])
+    row = table(page, "#ranking-table")[0]
+    assert (row["Status"], row["Saving"]) == ("bounded", "") and row["True saving"].startswith("at most")
+    press(page, "#ranking-table", bounded.name.iloc[0])
+    assert "Lower bound" in page.inner_text("#before-after")

@@ -158,6 +158,7 @@ def _objective(ranking: StoredRanking, nodes: dict[str, int]) -> dict[str, Any]:
         "in_money": facts["prices"]["in_money"],
         "design_year": horizon["start"] + horizon["years"] - 1 if horizon and horizon["years"] > 1 else None,
         "exact": facts["exact"],
+        "all_known": facts["exact"] and "bounded" not in columns["status"],
         "today": facts["base"],
         "statuses": Counter(columns["status"]),
         "count": len(ranking.table),

@@ -167,7 +167,7 @@ def assurance(sweep: Sweep, ranking: Ranking) -> str:
         places = "First place is" if proof.proven == 1 else f"The first {proof.proven:,} places are"
         return (
             f"{places} proven, and every total given is exact. {bounded:,} of the candidates have only a lower bound, "
-            "which keeps them out of those places: 'prove: {all: true}' gives each its total."
+            "which keeps them out of those places but not out of later ones: 'prove: {all: true}' gives each its total."
         )
     if ranking.exact and proof.proven:
         return "Every total is exact, so every place is proven."

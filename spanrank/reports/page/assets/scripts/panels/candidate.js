@@ -62,7 +62,7 @@ function standingText(row) {
 
 // A place is proven only to within the gap, so a reader should know when the next one is that close.
 function rivalsText(row) {
-  if (!row.rank || chosen.objective.exact) return null;
+  if (!row.rank || chosen.objective.all_known) return null;
   const rivals = chosen.objective.rows.filter((other) =>
     other.place > row.place && other.lower_bound != null && other.lower_bound < row.total);
   if (!rivals.length) return null;
@@ -89,7 +89,7 @@ function beforeAndAfter(row) {
     today.unserved != null && line("Unserved demand", "unserved", 2),
     "outage_cost" in row && [line(`Outage${inYear() ? " in the first year" : ""}, in demand-hours a year`, "outage", 1), line("Cost of outage", "outage_cost", shownDecimals)],
     line(`Total ${byObjective()}`, "total", shownDecimals),
-    !exact && { label: "Lower bound", before: bound(today.lower_bound), after: bound(row.lower_bound) },
+    (!exact || row.status === "bounded") && { label: "Lower bound", before: bound(today.lower_bound), after: bound(row.lower_bound) },
     base?.longest_route && { label: "Longest restoration route", before: longest(base), after: longest(chosenDesign()) },
   ].flat().filter(Boolean);
   const columns = [[todayText(), "before"], [`With the ${CANDIDATE}`, "after"], ["Change", "change"]];

@@ -37,7 +37,7 @@ function rankingColumns() {
     anyHas("outage_cost") && figureColumn("Cost of outage", "outage_cost", amount, secondary),
     rows[0].breaches != null && figureColumn("Breaches", "breaches", number, secondary),
     rows[0].unserved != null && figureColumn("Unserved", "unserved", trimmed, secondary),
-    !chosen.objective.exact && { label: "True saving", value: (row) => row.saving_at_most, show: rangeText, falling: true, style: "range-cell" },
+    !chosen.objective.all_known && { label: "True saving", value: (row) => row.saving_at_most, show: rangeText, falling: true, style: "range-cell" },
     textColumn("Status", (row) => row.status, { show: (row) => html("span", { class: row.status }, row.status) }),
   ].filter(Boolean);
   // A study with many columns goes without those that the chosen candidate's panel repeats.
@@ -77,7 +77,7 @@ function filteredRows() {
 }
 
 export function drawRanking() {
-  const { name, rows, today, statuses, count, exact } = chosen.objective;
+  const { name, rows, today, statuses, count, exact, all_known: allKnown } = chosen.objective;
   byId("ranking").querySelector("h2").textContent = `Ranking ${byObjective()}`;
   rankingTable = new PagedTable(byId("ranking-table"), rankingColumns(), filteredRows(), {
     label: `Ranking by ${name}`,
@@ -87,7 +87,7 @@ export function drawRanking() {
   const counts = Object.entries(statuses).map(([status, each]) => `${number(each)} ${status}`).join(", ");
   fill(byId("ranking-note"),
     `${inYear() ? "With nothing built, the present value" : "Today's total"} is ${withUnit(amount(today.total))}. `,
-    exact ? "Every total is exact. " : "The true saving is the range that the bounds allow. ",
+    allKnown ? "Every total is exact. " : exact ? "Every total given is exact, and a bounded candidate has none. " : "The true saving is the range that the bounds allow. ",
     html("a", { href: "#columns" }, "Statuses"), `: ${counts}.`,
     "bounded" in statuses && "estimated" in statuses && " A bounded candidate may belong above an estimated one.",
     rows.length < count && ` This page holds ${number(rows.length)} candidates, the leading ones of each kind. ranking_${name}.csv has them all.`);
