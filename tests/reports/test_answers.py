@@ -254,3 +254,8 @@ def test_a_ranking_by_links_alone_assumes_channels_and_no_horizon(tmp_path):
     assumed = dict(assumptions(read_results(tmp_path)))
     assert assumed["Links"].startswith("A link is one channel") and "100G" in assumed["Transponders"]
     assert "Horizon" not in assumed
+
+
+def test_a_ring_is_not_said_to_lose_traffic(tmp_path):
+    said(tmp_path, SQUARE, candidates=DIAGONAL, objectives=["links"])
+    assert dict(assumptions(read_results(tmp_path)))["Rescue"].startswith("Off. If a failure cuts traffic off today")

@@ -215,8 +215,8 @@ def _capacity(results: StoredResults) -> Entries:
     else:
         yield (
             "Rescue",
-            "Off. Some failures cut traffic off today, as the cut of a spur does. No candidate has to carry that "
-            "traffic in those failures, even one that closes the ring. So all totals are for the same job. With "
+            "Off. If a failure cuts traffic off today, as the cut of a spur does, no candidate has to carry that "
+            "traffic in that failure, even one that closes the ring. So all totals are for the same job. With "
             "'rescue: true', a candidate must carry what it can save.",
         )
     yield (

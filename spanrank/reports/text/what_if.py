@@ -87,7 +87,7 @@ def _trial_sentences(factor: str, trial: Trial, winner: str | None, leaders: int
         where = joined(_where(rate, trial) for rate in trial.stops)
         sentences.append(f"{capitalised(where)}, {winner} stops paying.")
     elif winner:
-        sentences.append(f"At each of them, {winner} still pays.")
+        sentences.append(f"At each rate tried, {winner} still pays.")
     return " ".join(sentences)
 
 
