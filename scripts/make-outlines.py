@@ -15,8 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from spanrank.reports.page import ground
-from spanrank.reports.page.geography import telling_points
+from spanrank.reports.page import geography
 
 TOP_LEVEL = 20
 
@@ -59,15 +58,15 @@ def main(archive):
         land, borders = outlines(json.load(package.extractfile("package/countries-10m.json")))
     lines = land + borders
     levels = [np.full(len(line), -1) for line in lines]
-    for line, position, error in telling_points(lines, ground.FINEST):
-        levels[line][position] = math.floor(math.log2(error / ground.FINEST))
+    for line, position, error in geography.telling_points(lines, geography.FINEST):
+        levels[line][position] = math.floor(math.log2(error / geography.FINEST))
     for at, level in enumerate(levels):
         if at < len(land):  # an island goes altogether once it is less than a triangle
             level[:] = np.minimum(level, np.sort(level)[-2])
         level[[0, -1]] = level.max() if at < len(land) else TOP_LEVEL
     kept = [at for at, level in enumerate(levels) if level.max() >= 0]
-    points = np.rint(np.vstack([lines[at][levels[at] >= 0] for at in kept]) / ground.GRID).astype(np.int32)
-    target = Path(ground.__file__).parent / ground.OUTLINES
+    points = np.rint(np.vstack([lines[at][levels[at] >= 0] for at in kept]) / geography.GRID).astype(np.int32)
+    target = Path(geography.__file__).parent / geography.OUTLINES
     np.savez_compressed(
         target,
         steps=np.ascontiguousarray(np.diff(points, axis=0, prepend=np.int32(0)).T),

@@ -1,4 +1,5 @@
 import ast
+import pkgutil
 import re
 
 import pytest
@@ -64,3 +65,10 @@ def test_shared_code_knows_no_scheme(package):
 def test_no_scheme_knows_another(scheme):
     used = {name.split(".")[2] for name in imports_of(f"schemes/{scheme}") if name.startswith("spanrank.schemes.")}
     assert used & set(SCHEMES) <= {scheme}
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "scripts").glob("*.py")), ids=lambda path: path.name)
+def test_a_script_imports_only_what_exists(script):
+    for name in imported(script.read_text("utf-8"), "scripts"):
+        if name.startswith("spanrank."):
+            pkgutil.resolve_name(name)  # raises for a name that has moved
