@@ -90,24 +90,24 @@ class Search:
             self.bound = max(self.bound, self.master.bound())
         for share in shares:
             if below_cutoff and self.total > self.bound:
-                self.offer(dive(self.master, share) if share else self.master.rounded(self.master.spare))
+                self.offer(dive(self.master, share))
 
     def _solve_integer_master(self, gap: float, deadline: float) -> None:
-        from spanrank.schemes.benders.integer_master import IntegerMaster  # late: few proofs need HiGHS
+        from spanrank.schemes.benders.integer_master import IntegerMaster, add_rows  # late: few proofs need HiGHS
 
         subproblem = self.master.subproblem
-        model = IntegerMaster(self.master, deadline)
+        integer = IntegerMaster(self.master, deadline)
         while self._is_open(gap) and time.time() < deadline:
-            # The model's solutions may need repair, so it is held to a smaller gap than the design.
-            bound, solution = model.solve(gap / 2)
+            # Its solutions may need repair, so it is held to a smaller gap than the design.
+            bound, solution = integer.solve(gap / 2)
             self.bound = max(self.bound, bound)
             if solution is None:
                 continue
-            spare = model.spare_of(solution).astype(float)
+            spare = solution[: len(subproblem.working)]
             self.offer(self.master.rounded(spare))
-            if not self._is_open(gap) or model.add_rows(subproblem.separate(spare)):
+            if not self._is_open(gap) or add_rows(integer.model.highs, subproblem.separate(spare)):
                 continue
-            if exact := subproblem.exact_draft(model, solution):
+            if exact := subproblem.exact_draft(integer.model, solution, spare.astype(np.int64)):
                 self.offer(exact)
                 return
 
@@ -121,33 +121,44 @@ class Search:
         if self.cutoff < math.inf:
             return Solution(None, self.bound, stopped)
         # With no cutoff there is no ranking yet, so even a search that is out of time gives a design.
-        spare = np.ceil(master.spare - INTEGRAL).astype(np.int64)
-        return Solution(subproblem.restore(spare, master.pricing.price), self.bound, stopped)
+        return Solution(master.hurried_design(master.pricing.price), self.bound, stopped)
 
 
 def dive(master: Master, share: float) -> Arrays:
-    """Round up the `share` of fractional spans nearest to that, solve again so that others can fall, and repeat."""
+    """Round up the `share` of fractional spans nearest to that, solve again so that others can fall, and repeat.
+
+    A share of 0 rounds them all up at once.
+    """
+    if not share:
+        return master.rounded(master.spare)
     basis = master.basis.copy()
     for _ in range(MOST_ROUNDS):
         master.subproblem.check_time()
-        spare = master.spare
-        rounded = np.ceil(spare - INTEGRAL)
-        shortfall = rounded - spare
-        fractional = np.flatnonzero(shortfall > INTEGRAL)
-        if len(fractional):
-            nearest = fractional[np.argsort(shortfall[fractional], kind="stable")]
-            fixed = nearest[: max(1, int(share * len(nearest)))]
+        rounded, fixed = next_rounding(master.spare, share)
+        if len(fixed):
             master.lower[fixed] = rounded[fixed]
         elif not master.add_rows(master.subproblem.separate(rounded)):
             break
         master.solve()
-        if master.stalled and not len(fractional):
+        if master.stalled and not len(fixed):
             break
     draft = master.rounded(master.spare)
     master.lower[:] = master.free
     master.basis = basis
     master.solve()
     return draft
+
+
+def next_rounding(spare: Floats, share: float) -> tuple[Floats, Ints]:
+    """All of `spare` rounded up, and the `share` of its fractional entries that rise least by it."""
+    rounded = np.ceil(spare - INTEGRAL)
+    rise = rounded - spare
+    return rounded, least_share(np.flatnonzero(rise > INTEGRAL), rise, share)
+
+
+def least_share(among: Ints, figures: Floats, share: float) -> Ints:
+    """That `share` of `among` with the least `figures`, and at least one if there are any."""
+    return among[np.argsort(figures[among], kind="stable")][: max(1, int(share * len(among)))]
 
 
 class _Node(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.benders import simplex
 from spanrank.schemes.benders.inequalities import Inequalities, certified_bound
-from spanrank.schemes.benders.subproblem import Subproblem
+from spanrank.schemes.benders.subproblem import SPARE, Subproblem
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.steps import Arrays
 
@@ -65,13 +65,17 @@ class Master:
         for _ in range(MOST_ROUNDS):
             if cutoff < math.inf and self.bound() >= cutoff:
                 return False
-            self.limit_rows()
-            if not self.add_rows(self.subproblem.separate(self.spare)):
-                break
-            self.solve()
-            if self.stalled:
+            if not self.add_violated_rows():
                 break
         return True
+
+    def add_violated_rows(self) -> bool:
+        """One round of separation, and a solve. Returns whether the solution moved."""
+        self.limit_rows()
+        if not self.add_rows(self.subproblem.separate(self.spare)):
+            return False
+        self.solve()
+        return not self.stalled
 
     def add_rows(self, rows: Inequalities) -> int:
         """Take in `rows` for the next solve. Returns how many they are."""
@@ -105,11 +109,15 @@ class Master:
 
     def total(self, draft: Arrays) -> float:
         """The price of a draft's working and spare links."""
-        return self.pricing.total(self.subproblem.working + draft[0])
+        return self.pricing.total(self.subproblem.working + draft[SPARE])
 
     def rounded(self, spare: Floats) -> Arrays:
         """A draft from `spare`, rounded up."""
-        return self.subproblem.draft(np.ceil(spare - INTEGRAL).astype(np.int64), self.pricing, self.rows)
+        return self.subproblem.draft(rounded_up(spare), self.pricing, self.rows)
+
+    def hurried_design(self, price: Floats) -> Arrays:
+        """A verified design from the solution as it stands, for when time has run out."""
+        return self.subproblem.restore(rounded_up(self.spare), price)
 
     def _run_simplex(self) -> bool:
         most_pivots = PIVOTS_A_SPAN * (len(self.free) + 10)
@@ -126,6 +134,11 @@ class Master:
 
     def _cold_basis(self) -> simplex.Basis:
         return simplex.first_basis(self.pricing.price / price_unit(self.pricing))
+
+
+def rounded_up(spare: Floats) -> Ints:
+    """An LP's solution in whole links."""
+    return np.ceil(spare - INTEGRAL).astype(np.int64)
 
 
 def usable_free_spare(pricing: Pricing, working: Ints, most_spare: Ints | int) -> Ints:

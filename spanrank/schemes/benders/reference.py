@@ -1,13 +1,15 @@
 """What the schemes' plain integer programs share. They are the method `ip`, which the proof is compared with."""
 
 import time
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pulp
 
 from spanrank.network.model import Ints
 from spanrank.schemes.benders.scheme import DesignReader
+from spanrank.schemes.benders.subproblem import SPARE
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.pulp_solvers import solve
 from spanrank.schemes.steps import Arrays, MethodSettings
@@ -16,28 +18,32 @@ MOST_BOUGHT = 10**12  # far more than any span needs; an unfinished solution can
 Terms = list[tuple[Any, int]]  # variables, each with its coefficient
 
 
+class Solve(NamedTuple):
+    """How a solver ended."""
+
+    has_solution: bool  # an integer one
+    stopped: bool  # by the time limit
+    bound: float | None  # its own, if it gave one
+    seconds: float
+
+
 class ReferenceProgram:
-    """A PuLP model that minimises the price of the links bought. A scheme adds the flows.
+    """Where a scheme adds one network's flows to a PuLP `model`. A span's spare is its `bought` and `free` links.
 
     Variables are named by position, so that no node's name reaches the solver.
     """
 
-    def __init__(self, pricing: Pricing, working: Ints) -> None:
-        self._started = time.perf_counter()
-        self._pricing = pricing
-        self._working = working
-        self._free = pricing.free_spare(working)
-        self._model = pulp.LpProblem("spare", pulp.LpMinimize)
-        self._bought = [self._model.add_variable(f"s{span}", 0, cat=pulp.LpInteger) for span in range(len(working))]
-        self._model += pulp.LpAffineExpression(zip(self._bought, pricing.price.tolist(), strict=True))
-        self._flow_count = 0
-        self._bound: float | None = 0.0
-        self._facts: dict[str, Any] = {}
+    def __init__(self, model: pulp.LpProblem, bought: Sequence[Any], free: Ints, name_of: Callable[[int], str]) -> None:
+        self.flow_count = 0
+        self._model = model
+        self._bought = bought
+        self._free = free
+        self._name_of = name_of
 
     def add_flow(self, integer: bool) -> Any:
         """A new variable, which is not negative."""
-        name = f"f{self._flow_count}"
-        self._flow_count += 1
+        name = self._name_of(self.flow_count)
+        self.flow_count += 1
         return self._model.add_variable(name, 0, cat=pulp.LpInteger if integer else pulp.LpContinuous)
 
     def require(self, terms: Terms, amount: float) -> None:
@@ -48,30 +54,38 @@ class ReferenceProgram:
         """Make `terms` fit into the spare of `span`, and the `freed` working links there."""
         self._model += pulp.LpAffineExpression([*terms, (self._bought[span], -1)]) <= int(self._free[span]) + freed
 
-    def design(self, read: DesignReader, settings: MethodSettings) -> tuple[Arrays, dict[str, Any]]:
-        """A design within the gap or the time limit, and the facts of the solve."""
-        solved = self._solve(settings)
-        # Without an integer solution, this is the fractional one that the solver had reached, if any.
+    def spare(self) -> Ints:
+        """After the solve. Without an integer solution, it is the fractional one that the solver had reached."""
         bought = np.array([round(links.value() or 0) for links in self._bought])
-        design = read(self._free + np.clip(bought, 0, MOST_BOUGHT).astype(np.int64), self._pricing.price, solved)
-        return design, self._facts | {"gap": self._gap(design[0])}
+        most = [MOST_BOUGHT if links.upBound is None else links.upBound for links in self._bought]
+        return self._free + np.clip(bought, 0, most).astype(np.int64)
 
-    def _solve(self, settings: MethodSettings) -> bool:
-        built = time.perf_counter()
-        stopped = False
-        solved = True
-        if self._flow_count:
-            stopped, self._bound = solve(self._model, settings.solver, settings.gap, settings.time_limit)
-            solved = self._model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
-        if not solved and not stopped:
-            raise RuntimeError(f"{settings.solver} ended with the status {pulp.LpStatus[self._model.status]!r}")
-        seconds = time.perf_counter() - built
-        self._facts = {"build_seconds": built - self._started, "solve_seconds": seconds, "stopped": stopped}
-        return solved
 
-    def _gap(self, spare: Ints) -> float | None:
-        if self._bound is None:
-            return None
-        total = self._pricing.total(self._working + spare)
-        bound = self._pricing.total(self._working) + self._bound
-        return max(0.0, 1 - bound / total) if total else 0.0
+def plain_design(
+    pricing: Pricing, working: Ints, add_flows: Callable[[ReferenceProgram], DesignReader], settings: MethodSettings
+) -> tuple[Arrays, dict[str, Any]]:
+    """The design of least price, to within the gap or the time limit, and the facts of the solve."""
+    started = time.perf_counter()
+    model = pulp.LpProblem("spare", pulp.LpMinimize)
+    bought = [model.add_variable(f"s{span}", 0, cat=pulp.LpInteger) for span in range(len(working))]
+    model += pulp.LpAffineExpression(zip(bought, pricing.price.tolist(), strict=True))
+    program = ReferenceProgram(model, bought, pricing.free_spare(working), "f{}".format)
+    read = add_flows(program)
+    built = time.perf_counter()
+    outcome = solved(model, settings) if program.flow_count else Solve(True, False, 0.0, 0.0)
+    facts = {"build_seconds": built - started, "solve_seconds": outcome.seconds, "stopped": outcome.stopped}
+    design = read(program.spare(), pricing.price, outcome.has_solution)
+    if outcome.bound is None:
+        return design, facts | {"gap": None}
+    total = pricing.total(working + design[SPARE])
+    return design, facts | {"gap": max(0.0, 1 - (pricing.total(working) + outcome.bound) / total) if total else 0.0}
+
+
+def solved(model: pulp.LpProblem, settings: MethodSettings, may_be_infeasible: bool = False) -> Solve:
+    """Raises RuntimeError if the solver had time, and found no solution where there must be one."""
+    started = time.perf_counter()
+    stopped, bound = solve(model, settings.solver, settings.gap, settings.time_limit)
+    has_solution = model.sol_status in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible)
+    if not (has_solution or stopped or (may_be_infeasible and model.status == pulp.LpStatusInfeasible)):
+        raise RuntimeError(f"{settings.solver} ended with the status {pulp.LpStatus[model.status]!r}")
+    return Solve(has_solution, stopped, bound, time.perf_counter() - started)

@@ -10,7 +10,7 @@ from spanrank.costs.model import CostModel
 from spanrank.network.model import Floats, Ints, Network
 from spanrank.schemes.benders.branch_and_cut import Search
 from spanrank.schemes.benders.master import Master
-from spanrank.schemes.benders.subproblem import Subproblem
+from spanrank.schemes.benders.subproblem import SPARE, Subproblem
 from spanrank.schemes.families import Case, SearchScheme
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.steps import BOUND, CLOSE, IP, Arrays, MethodSettings, Result, Step, Task
@@ -75,7 +75,7 @@ def searched(step: Step, network: Network, subproblem: Subproblem, cutoff: float
 
 def designed(step: Step, network: Network, working: Ints, design: Arrays, facts: dict[str, Any]) -> Result:
     """The result of a step that found a verified design."""
-    spare = design[0]
+    spare = design[SPARE]
     if step.kind == IP:
         facts = facts | {"distance": math.fsum((working + spare) * network.lengths)}
     total = step.objective.pricing(network).total(working + spare)

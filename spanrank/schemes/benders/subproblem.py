@@ -3,7 +3,7 @@
 import math
 import time
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple
 
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.benders.inequalities import NO_INEQUALITIES, Inequalities
@@ -14,16 +14,15 @@ from spanrank.schemes.steps import Arrays
 if TYPE_CHECKING:
     import highspy
 
+SPARE = 0  # the place of the spare links in a draft or a design
 
-class IntegerModel(Protocol):
+
+class IntegerModel(NamedTuple):
     """An integer program that has a column for each span's spare. A subproblem may add a failure's flows to it."""
 
     highs: "highspy.Highs"
     deadline: float
-    first_spare: int  # the column of span 0; the others follow
-
-    def spare_of(self, solution: Floats) -> Ints:
-        """The spare links in a solution."""
+    first_spare: int = 0  # the column of span 0; the others follow
 
 
 class OutOfTime(Exception):
@@ -73,12 +72,12 @@ class Subproblem(ABC):
         """Where the simplex method should start on the inherited rows, if that is known."""
         return None
 
-    def exact_draft(self, model: IntegerModel, solution: Floats) -> Arrays | None:
-        """A solution that violates no inequality, as a draft. None once `model` is told why it is not one.
+    def exact_draft(self, model: IntegerModel, solution: Floats, spare: Ints) -> Arrays | None:
+        """A solution whose `spare` violates no inequality, as a draft. None once `model` is told why it is not one.
 
         Where traffic may be split in any fractions, the inequalities are all that there is to know.
         """
-        return (model.spare_of(solution),)
+        return (spare,)
 
     def check_time(self) -> None:
         """Raise OutOfTime once the deadline has passed."""

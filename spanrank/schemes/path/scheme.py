@@ -90,10 +90,11 @@ class PathRestoration(BendersScheme[PathCase]):
         """Any step."""
         pricing = step.objective.pricing(case.network)
         if step.kind == IP:
-            from spanrank.schemes.benders.reference import ReferenceProgram  # late: no other step needs PuLP
+            from spanrank.schemes.benders.reference import plain_design  # late: no other step needs PuLP
 
-            program = ReferenceProgram(pricing, case.working)
-            design, facts = program.design(self.plain_flows(case, program, step.settings), step.settings)
+            design, facts = plain_design(
+                pricing, case.working, lambda program: self.plain_flows(case, program, step.settings), step.settings
+            )
             return designed(step, case.network, case.working, design, facts)
         if step.kind == ESTIMATE:
             subproblem = self.subproblem(case, step.objective)

@@ -34,10 +34,9 @@ class ExactFailures:
         """Model one failure exactly."""
         self._flows[failure] = self._add_flows(self.model.highs, failure, self.model.first_spare)
 
-    def design(self, solution: Floats) -> Design | None:
-        """The model's solution as a design. None once a failure that it overlooks is added."""
+    def design(self, solution: Floats, spare: Ints) -> Design | None:
+        """The model's solution, which has this `spare`, as a design. None once a failure that it overlooks is added."""
         commodities = self._problem.commodities
-        spare = self.model.spare_of(solution)
         flow = flow_space(commodities)
         buffer = route_buffer(flow)
         routes: Rows = []
@@ -95,25 +94,25 @@ class HopFlow:
         down = commodities.cut[commodities.first[failure] : commodities.first[failure + 1]].tolist()
         limit = int(commodities.limits[commodity])
         hops_to_go = commodities.hops_to_go[commodities.table_row[commodity]]
-        self.source, self.target = source, target = graph.ends[commodities.cut[commodity]].tolist()
+        self.source, self.target = graph.ends[commodities.cut[commodity]].tolist()
         self.sent = highs.getNumCol()
         self.hops = list[Hop]()
-        reached = {source}
+        reached = {self.source}
         for number in range(limit):
-            tails = sorted(reached - {target})
+            tails = sorted(reached - {self.target})
             reached = set()
             for tail in tails:
                 for arc in range(graph.first[tail], graph.first[tail + 1]):
                     head = int(graph.head[arc])
                     span = int(graph.span[arc])
-                    if span not in down and head != source and number + hops_to_go[head] < limit:
+                    if span not in down and head != self.source and number + hops_to_go[head] < limit:
                         self.hops.append(Hop(self.sent + 1 + len(self.hops), number, tail, head, span))
                         reached.add(head)
         add_integer_columns(highs, np.append(least, np.zeros(len(self.hops))), np.full(1 + len(self.hops), float(most)))
-        balance: dict[tuple[int, int], dict[int, float]] = defaultdict(dict, {(0, source): {self.sent: -1}})
+        balance: dict[tuple[int, int], dict[int, float]] = defaultdict(dict, {(0, self.source): {self.sent: -1}})
         for hop in self.hops:
             balance[hop.number, hop.tail][hop.column] = 1
-            if hop.head != target:
+            if hop.head != self.target:
                 balance[hop.number + 1, hop.head][hop.column] = -1
         for terms in balance.values():
             _add_row(highs, 0, terms)
@@ -130,9 +129,9 @@ class HopFlow:
                 onward = next((hop for hop in left if (hop.number, hop.tail) == (len(walk), nodes[-1])), None)
                 if onward is None:
                     return routes
-                walk = [*walk, onward]
-                nodes = [*nodes, onward.head]
-                spans = [*spans, onward.span]
+                walk.append(onward)
+                nodes.append(onward.head)
+                spans.append(onward.span)
                 first_visit = nodes.index(onward.head)
                 nodes = nodes[: first_visit + 1]
                 spans = spans[:first_visit]

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from spanrank.network.model import Floats, Ints
-from spanrank.schemes.benders.reference import ReferenceProgram, Terms
+from spanrank.schemes.benders.reference import ReferenceProgram, Terms, plain_design
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.method_names import SpanSettings
 from spanrank.schemes.span.problem import Design, Outcome, Problem, route_table, spare_used
@@ -18,8 +18,7 @@ from spanrank.schemes.steps import MethodSettings
 
 def reference_design(problem: Problem, pricing: Pricing, settings: MethodSettings) -> Outcome:
     """The least design to within the settings' gap, and the facts of its solve."""
-    program = ReferenceProgram(pricing, problem.working)
-    design, facts = program.design(add_flows(program, problem, settings), settings)
+    design, facts = plain_design(pricing, problem.working, lambda each: add_flows(each, problem, settings), settings)
     return Outcome(Design(*design), facts)
 
 

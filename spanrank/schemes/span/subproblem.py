@@ -148,13 +148,13 @@ class SpanSubproblem(Subproblem):
         """That of the base network's optimum."""
         return self._start.basis(pricing)
 
-    def exact_draft(self, model: IntegerModel, solution: Floats) -> Design | None:
+    def exact_draft(self, model: IntegerModel, solution: Floats, spare: Ints) -> Design | None:
         """A failure that has no integer routes gets an exact model."""
         from spanrank.schemes.span.integer_flow import ExactFailures  # late: few proofs need HiGHS
 
         if self._exact is None or self._exact.model is not model:
             self._exact = ExactFailures(self.problem, model)
-        return self._exact.design(solution)
+        return self._exact.design(solution, spare)
 
     @cached_property
     def _flow(self) -> Flow:

@@ -158,10 +158,12 @@ def test_branching_never_passes_the_optimum_wherever_it_stops(priced, most_nodes
 @given(priced_problems())
 def test_the_integer_master_with_every_flow_equals_the_ip(priced):
     problem, pricing = priced
-    exact = ExactFailures(problem, IntegerMaster(master_of(problem, pricing), math.inf))
+    master = IntegerMaster(master_of(problem, pricing), math.inf)
+    exact = ExactFailures(problem, master.model)
     for failure in np.flatnonzero(problem.needs).tolist():
         exact.add(failure)
-    design = verify(problem, exact.design(exact.model.solve(0)[1]))
+    _, solution = master.solve(0)
+    design = verify(problem, exact.design(solution, solution[: problem.span_count].astype(np.int64)))
     assert pricing.total(problem.working + design.spare) == pytest.approx(optimum(problem, pricing))
 
 

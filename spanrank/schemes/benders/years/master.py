@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -12,9 +11,17 @@ import numpy as np
 from spanrank.costs.bill import Ledger, bill_of
 from spanrank.costs.model import CostModel
 from spanrank.network.model import Floats, Ints
+from spanrank.schemes.benders.branch_and_cut import least_share, next_rounding
 from spanrank.schemes.benders.inequalities import NO_INEQUALITIES, Inequalities, certified_bound
-from spanrank.schemes.benders.integer_master import HIGHEST_PRICE, OBJECTIVE_ERROR, PRICE_ERROR, ROUNDING_ERROR
-from spanrank.schemes.benders.master import INTEGRAL, MOST_ROUNDS
+from spanrank.schemes.benders.integer_master import (
+    OBJECTIVE_ERROR,
+    PRICE_ERROR,
+    ROUNDING_ERROR,
+    add_rows,
+    dual_bound,
+    highs_unit,
+)
+from spanrank.schemes.benders.master import INTEGRAL, MOST_ROUNDS, rounded_up
 from spanrank.schemes.benders.years.purchases import NONE, PurchaseProgram
 from spanrank.schemes.benders.years.year import YearSearch
 from spanrank.schemes.solver import integer_solution, new_highs
@@ -27,20 +34,6 @@ _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound)
 
 
-@dataclass
-class YearColumns:
-    """One year of the integer master, as its subproblem sees it."""
-
-    highs: highspy.Highs
-    deadline: float
-    first_spare: int
-    spare: Ints  # in the latest solution
-
-    def spare_of(self, solution: Floats) -> Ints:
-        """The year's spare links."""
-        return self.spare
-
-
 class YearsMaster:
     """An LP in HiGHS, whose bounds are certified from the duals; and from `solve_integer` on, an integer program."""
 
@@ -48,11 +41,8 @@ class YearsMaster:
         self._model = model
         self._ledger = ledger
         self._years = years
-        self._working = [search.year.working for search in years]
-        self.program = program = PurchaseProgram(
-            model, ledger, self._working, [year.subproblem.most_spare for year in years]
-        )
-        self._unit = 2.0 ** math.ceil(math.log2(program.cost.max() or 1)) / HIGHEST_PRICE
+        self.program = program = PurchaseProgram(model, ledger, [year.subproblem for year in years])
+        self._unit = highs_unit(program.cost)
         self._variables = np.arange(len(program.cost))
         self._lower = np.zeros(len(program.cost))
         self._solution = np.zeros(len(program.cost))
@@ -107,12 +97,8 @@ class YearsMaster:
         if self._model.sizes or self._model.system:
             self._fix_purchases()
         for _ in range(MOST_ROUNDS):
-            spare = self.program.spare(self._solution)
-            rounded = np.ceil(spare - INTEGRAL)
-            shortfall = rounded - spare
-            fractional = np.flatnonzero(shortfall > INTEGRAL)
-            if len(fractional):
-                fixed = _least(fractional, shortfall)
+            rounded, fixed = next_rounding(self.program.spare(self._solution), DIVE_SHARE)
+            if len(fixed):
                 self._set_lower(fixed, rounded[fixed])
             elif not self.separate(rounded):
                 break
@@ -137,13 +123,9 @@ class YearsMaster:
         highs.setOptionValue("mip_rel_gap", gap)
         highs.clearSolver()
         solution = integer_solution(highs, deadline - time.time())
-        status = highs.getModelStatus()
-        if status in _NO_SOLUTION:
+        if highs.getModelStatus() in _NO_SOLUTION:
             return cutoff, None
-        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
-            raise RuntimeError(f"HiGHS ended a proof with {highs.modelStatusToString(status)!r}")
-        scaled = highs.getInfo().mip_dual_bound * (1 - ROUNDING_ERROR) - margin
-        return min(cutoff, max(0.0, scaled) * self._unit), solution
+        return min(cutoff, dual_bound(highs, margin) * self._unit), solution
 
     def _fix_purchases(self) -> None:
         """Buy whole sizes and systems for the spans that waste least by it. The others can then use the room."""
@@ -151,8 +133,9 @@ class YearsMaster:
         variables = np.concatenate((program.bundles, program.systems), axis=2)
         offered = variables != NONE
         for _ in range(MOST_PURCHASE_ROUNDS):
-            spare = self.by_year(np.ceil(program.spare(self._solution) - INTEGRAL).astype(np.int64))
-            purchases = bill_of(self._model, self._ledger, list(map(np.add, self._working, spare))).purchases
+            spare = self.by_year(rounded_up(program.spare(self._solution)))
+            links = [each.year.working + own for each, own in zip(self._years, spare, strict=True)]
+            purchases = bill_of(self._model, self._ledger, links).purchases
             wanted = np.dstack((purchases.bundles, purchases.systems))[:, :, : variables.shape[2]] * offered
             bought = self._solution[variables] * offered
             is_fractional = (np.abs(bought - np.rint(bought)) > INTEGRAL).any(axis=(0, 2))
@@ -161,7 +144,7 @@ class YearsMaster:
             if not len(columns):
                 return
             waste = ((wanted - bought) * program.cost[variables]).sum(axis=(0, 2))
-            fixed = offered & np.isin(np.arange(len(waste)), _least(columns, waste))[:, None]
+            fixed = offered & np.isin(np.arange(len(waste)), least_share(columns, waste, DIVE_SHARE))[:, None]
             self._set_lower(variables[fixed], wanted[fixed].astype(float))
             self.converge(math.inf)
 
@@ -174,10 +157,7 @@ class YearsMaster:
 
     def _add_rows(self, rows: Inequalities, first: int) -> None:
         rows = rows._replace(spans=rows.spans + first)
-        above = np.full(rows.row_count, np.inf)
-        self.highs.addRows(
-            rows.row_count, rows.needs, above, len(rows.spans), rows.first[:-1], rows.spans, rows.weights
-        )
+        add_rows(self.highs, rows)
         self._rows = self._rows.followed_by(rows)
 
     def _solve(self) -> bool:
@@ -200,9 +180,3 @@ class YearsMaster:
         zeros = np.zeros(len(program.cost))
         bound = certified_bound(rows, self._duals[: rows.row_count], program.cost, zeros, program.upper, reduced_costs)
         return program.constant * (1 - 1e-12) + bound - abs(bound) * 1e-12, reduced_costs
-
-
-def _least(among: Ints, figures: Floats) -> Ints:
-    """The share of `among` that a dive fixes next."""
-    order = among[np.argsort(figures[among], kind="stable")]
-    return order[: max(1, int(DIVE_SHARE * len(order)))]

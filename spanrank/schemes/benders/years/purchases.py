@@ -11,6 +11,7 @@ from spanrank.costs.bill import Ledger
 from spanrank.costs.model import CostModel
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.benders.inequalities import NO_INEQUALITIES, Inequalities
+from spanrank.schemes.benders.subproblem import Subproblem
 
 NONE = -1  # in place of a variable
 
@@ -21,7 +22,9 @@ class PurchaseProgram:
     The first variables are the spare, year by year. Tables of variables go by year, then by the ledger's column.
     """
 
-    def __init__(self, model: CostModel, ledger: Ledger, working: Sequence[Ints], most_spare: Sequence[Ints]) -> None:
+    def __init__(self, model: CostModel, ledger: Ledger, years: Sequence[Subproblem]) -> None:
+        working = [year.working for year in years]
+        most_spare = [year.most_spare for year in years]
         self.cost = np.empty(0)
         self.upper = np.empty(0)
         self.rows = NO_INEQUALITIES
@@ -44,25 +47,24 @@ class PurchaseProgram:
         self.first_spare = np.cumsum([0, *map(len, spare)])  # by year, and then the count of them all
         self._spare = self._by_column(spare, NONE)
         self._is_free = (running == 0)[self._exists]
-        self._holding_rows = self.rows
-        self._system_links = model.system.links if model.system else 0
+        system_links = model.system.links if model.system else 0
         self._bundle_links = model.bundle_links
         self.bundles = self._add_purchases(ledger.prices.bundles, model.bundle_links)
         self.systems = np.empty((*self._working.shape, 0), np.int64)
         inherited_links = self._add_inherited(1)
         self._hold(self.bundles, model.bundle_links, inherited_links, 1)
-        if self._system_links:
-            sizes = np.array([self._system_links])
+        if system_links:
+            sizes = np.array([system_links])
             self.systems = self._add_purchases(ledger.prices.system[:, None], sizes)
-            inherited_systems = self._add_inherited(self._system_links)
-            self._hold(self.systems, sizes, inherited_systems, self._system_links)
+            inherited_systems = self._add_inherited(system_links)
+            self._hold(self.systems, sizes, inherited_systems, system_links)
         self._holding_rows = self.rows
         for parent in np.flatnonzero(self.is_parent).tolist():
             self._hand_on(parent, inherited_links)
-            if self._system_links:
+            if system_links:
                 part = int(np.argmax(ledger.parents == parent))
-                terms = {inherited_links[part]: 1, inherited_systems[part]: -self._system_links}
-                self._add_row(terms, 1 - self._system_links)
+                terms = {inherited_links[part]: 1, inherited_systems[part]: -system_links}
+                self._add_row(terms, 1 - system_links)
 
     def spare(self, solution: Floats) -> Floats:
         """Every year's spare. Where links have no yearly price, it is all that the purchases have room for."""

@@ -11,13 +11,11 @@ from typing import Any, cast
 import numpy as np
 
 from spanrank.costs.bill import Bill, Ledger, bill_of
-from spanrank.costs.model import CostModel
 from spanrank.network.changes import Schedule
 from spanrank.network.model import Ints
 from spanrank.schemes.benders.branch_and_cut import GAP_SHARE, LEAST_GAP, Search, Tree, dive
-from spanrank.schemes.benders.master import Master
-from spanrank.schemes.benders.subproblem import OutOfTime
-from spanrank.schemes.benders.years.master import YearColumns, YearsMaster
+from spanrank.schemes.benders.subproblem import SPARE, IntegerModel, OutOfTime
+from spanrank.schemes.benders.years.master import YearsMaster
 from spanrank.schemes.benders.years.year import YearSearch
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.steps import Arrays
@@ -61,7 +59,7 @@ class ScheduleSearch:
         self.total = math.inf
         self.stage = RELAXING
         self._horizon = horizon
-        self._model: CostModel = horizon.model
+        self._model = horizon.model
         self._schedule = schedule
         self._goal = goal
         self._joint_bound = 0.0
@@ -90,28 +88,32 @@ class ScheduleSearch:
 
     def bill(self, designs: Sequence[Arrays]) -> Bill:
         """Of drafts or designs, one for each year."""
-        links = [search.year.working + design[0] for search, design in zip(self.years, designs, strict=True)]
+        links = [search.year.links(design) for search, design in zip(self.years, designs, strict=True)]
         return bill_of(self._model, self.ledger, links)
 
     def finished(self) -> list[Arrays]:
-        """The best drafts as verified designs."""
+        """The best drafts as verified designs. If time ran out before there were any, each year's LP as it stands."""
+        if not self.best:
+            return [each.master.hurried_design(each.year.prices.rough) for each in self.years]
         with contextlib.suppress(OutOfTime):
             self._put_off_purchases()
-        designs = []
-        for number, (year, draft) in enumerate(zip(self.years, self.best, strict=True)):
-            design = year.subproblem.finish(draft, Pricing(year.year.prices.rough, year.year.prices.owned))
-            designs.append(self._handing_on(number, design, draft[0]))
-        return designs
+        return [
+            self.handing_on(number, each.subproblem.finish(draft, each.year.rough_pricing), draft[SPARE])
+            for number, (each, draft) in enumerate(zip(self.years, self.best, strict=True))
+        ]
+
+    def handing_on(self, number: int, design: Arrays, spare: Ints) -> Arrays:
+        """With all of `spare` on the spans that are tapped later, since their parts inherit it."""
+        is_parent = np.isin(self.ledger.columns[number], self.ledger.parents)
+        return (np.maximum(design[SPARE], spare * is_parent), *design[SPARE + 1 :])
 
     def _put_off_purchases(self) -> None:
         """Where a purchase costs the same a year later, the total is blind to its year. Buy as late as can be."""
         for number in np.flatnonzero(np.diff(self._model.horizon.worths) == 0).tolist():
             bill = self.bill(self.best)
             owned = np.maximum(bill.owned, bill.links[:number].max(axis=0, initial=0))[self.ledger.columns[number]]
-            year = self.years[number]
-            draft = self.best[number]
-            search = self._searched(year, Pricing(year.year.prices.rough, owned), draft[0], draft, math.inf)
-            drafts = [*self.best[:number], cast(Arrays, search.best), *self.best[number + 1 :]]
+            pricing = Pricing(self.years[number].year.prices.rough, owned)
+            drafts = self._redesigned_year(self.best, number, pricing, self.best[number][SPARE], math.inf)
             if self.bill(drafts).total <= bill.total * (1 + NOISE):
                 self.best = drafts
 
@@ -161,16 +163,11 @@ class ScheduleSearch:
         bill = self.bill(drafts)
         for number, year in enumerate(self.years):
             drafts[number] = year.subproblem.draft(spare[number], self._window(bill, number)[0], year.rows)
-            if not np.array_equal(drafts[number][0], spare[number]):
+            if not np.array_equal(drafts[number][SPARE], spare[number]):
                 bill = self.bill(drafts)
         self._offer(drafts)
         if (self.ledger.parents >= 0).any():
-            self._offer([self._handing_on(number, draft, spare[number]) for number, draft in enumerate(drafts)])
-
-    def _handing_on(self, number: int, design: Arrays, spare: Ints) -> Arrays:
-        """With all of `spare` on the spans that are tapped later, since their parts inherit it."""
-        is_parent = np.isin(self.ledger.columns[number], self.ledger.parents)
-        return (np.maximum(design[0], spare * is_parent), *design[1:])
+            self._offer([self.handing_on(number, draft, spare[number]) for number, draft in enumerate(drafts)])
 
     def _window(self, bill: Bill, number: int) -> tuple[Pricing, Ints]:
         """What spare near one year's own costs while the other years stay: a pricing, and the most spare for it."""
@@ -201,9 +198,7 @@ class ScheduleSearch:
         """Block coordinate descent: design each year again while the others stay. `tolerance` is for them all."""
         bill = self.bill(drafts)
         for number in reversed(range(len(drafts))):
-            pricing, upper = self._window(bill, number)
-            search = self._searched(self.years[number], pricing, upper, drafts[number], tolerance / len(drafts))
-            changed = [*drafts[:number], cast(Arrays, search.best), *drafts[number + 1 :]]
+            changed = self._redesigned_year(drafts, number, *self._window(bill, number), tolerance / len(drafts))
             if (lower := self.bill(changed)).total < bill.total:
                 drafts = changed
                 bill = lower
@@ -217,7 +212,7 @@ class ScheduleSearch:
             price = np.where(price > 1e-9 * price.max(), price, 0)
             # Spare that costs nothing is as good as installed, and no reason to branch.
             pricing = Pricing(price, year.year.working + year.subproblem.most_spare * (price == 0))
-            searches.append(self._relaxed(year, pricing, None))
+            searches.append(year.relaxed(pricing))
         weight = math.fsum(search.bound for search in searches) or 1.0
         for search, draft in reversed(list(zip(searches, self.best, strict=True))):
             others = math.fsum(other.bound for other in searches if other is not search)
@@ -226,15 +221,13 @@ class ScheduleSearch:
             self._raise_bound(constant + others + search.bound)
         return [cast(Arrays, search.best) for search in searches]
 
-    def _searched(self, year: YearSearch, pricing: Pricing, upper: Ints, draft: Arrays, tolerance: float) -> Search:
-        search = self._relaxed(year, pricing, upper)
-        self._explore(search, draft, tolerance)
-        return search
-
-    def _relaxed(self, year: YearSearch, pricing: Pricing, upper: Ints | None) -> Search:
-        master = Master(year.subproblem, pricing, year.rows, upper)
-        master.converge()
-        return Search(master)
+    def _redesigned_year(
+        self, drafts: list[Arrays], number: int, pricing: Pricing, upper: Ints, tolerance: float
+    ) -> list[Arrays]:
+        """`drafts`, with the best that a search finds for one year within `upper`."""
+        search = self.years[number].relaxed(pricing, upper)
+        self._explore(search, drafts[number], tolerance)
+        return [*drafts[:number], cast(Arrays, search.best), *drafts[number + 1 :]]
 
     def _explore(self, search: Search, draft: Arrays, tolerance: float) -> None:
         """Dive, then branch, until the best draft is within `tolerance` of the bound. An infinite one only dives."""
@@ -260,7 +253,7 @@ class ScheduleSearch:
         if self.bound >= goal.target or time.time() >= goal.deadline or master.separate(spare):
             return True
         drafts = [
-            year.subproblem.exact_draft(YearColumns(master.highs, goal.deadline, first, own), solution)
+            year.subproblem.exact_draft(IntegerModel(master.highs, goal.deadline, first), solution, own)
             for year, first, own in zip(self.years, master.program.first_spare.tolist(), by_year, strict=False)
         ]
         if None in drafts:

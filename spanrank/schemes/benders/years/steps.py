@@ -13,7 +13,7 @@ from spanrank.costs.bill import BuildYears, Stage
 from spanrank.network.changes import NEW, AnyChange, Change, Schedule, as_change
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.benders.branch_and_cut import GAP_SHARE
-from spanrank.schemes.benders.subproblem import OutOfTime
+from spanrank.schemes.benders.subproblem import SPARE, OutOfTime
 from spanrank.schemes.benders.years.search import DIVING, FINISHED, Goal, ScheduleSearch
 from spanrank.schemes.benders.years.year import GivenPricing, LinearPrices, Weights, Year, YearSearch
 from spanrank.schemes.pricing import within_gap
@@ -163,7 +163,7 @@ class SearchedYears(Years["BendersScheme[Any]"]):
         found: Found = {}
         if search.best or goal.cutoff == math.inf:
             # With no cutoff there is no ranking yet, so even a search that is out of time gives a design.
-            designs = search.finished() if search.best else [year.rounded_up() for year in search.years]
+            designs = search.finished()
             found[best] = _priced(search, designs)
         if found and len(searches) > 1 and time.time() < goal.deadline:
             # The break-even cost needs a total for every build year.
@@ -171,7 +171,8 @@ class SearchedYears(Years["BendersScheme[Any]"]):
                 after = {number: year.designed() for number, year in _in_service(searches).items() if number < best}
                 found = self._after_base(task, searches, after | dict(enumerate(designs[best:], best))) | found
         result = self._result(step, task, searches, found)
-        return result._replace(bound=bound, facts=result.facts | _stopped(goal))
+        stopped = {"stopped": True} if time.time() >= goal.deadline else {}
+        return result._replace(bound=bound, facts=result.facts | stopped)
 
     def _by_rounding(self, step: Step, task: Task, searches: Searches) -> Result:
         """Each year's own LP, rounded. From the most promising build year on, it uses what was bought before."""
@@ -187,7 +188,7 @@ class SearchedYears(Years["BendersScheme[Any]"]):
         for number, year in years.items():
             designs[number] = year.designed(bought if number >= best else None)
             if number >= best:
-                bought = np.maximum(bought, year.year.working + designs[number][0])
+                bought = np.maximum(bought, year.year.links(designs[number]))
         result = self._result(step, task, searches, self._after_base(task, searches, designs))
         return result._replace(bound=_least_bound(searches))
 
@@ -206,7 +207,7 @@ class SearchedYears(Years["BendersScheme[Any]"]):
         stage = self._stage(task)
         links = np.zeros((self.count, stage.network.span_count), np.int64)
         for number, year in _in_service(searches).items():
-            links[number] = year.year.working + after[number][0]
+            links[number] = year.year.links(after[number])
         spending = base.build_years.spending(stage, links, np.zeros((self.count, 0), np.int64))
         return {
             year: Priced(spending[year], [*base.designs[:year], *map(after.__getitem__, range(year, self.count))])
@@ -227,9 +228,8 @@ class SearchedYears(Years["BendersScheme[Any]"]):
                 goal = Goal(math.inf, FIRST_DESIGN_GAP, math.inf)
                 searches = self._searches(Task(0, None, ()), goal)
                 _search(searches, goal, closing=False)
-                search = searches[0]
-                designs = search.finished() if search.best else [year.rounded_up() for year in search.years]
-            links = np.array([year.working + design[0] for (year, _), design in zip(self._base, designs, strict=True)])
+                designs = searches[0].finished()
+            links = np.array([year.links(design) for (year, _), design in zip(self._base, designs, strict=True)])
             no_units = np.zeros((self.count, 0), np.int64)
             build_years = BuildYears(self.model, self.scheme.network, links, no_units)
             self._designed[key] = BaseDesigns(designs, links, build_years)
@@ -246,24 +246,23 @@ class SearchedYears(Years["BendersScheme[Any]"]):
         started = time.perf_counter()
         possible = {year: search for year, search in searches.items() if search.bound < math.inf}
         settings = step.settings._replace(time_limit=step.settings.time_limit / len(possible))
-        solutions = {
-            year: plain_solution(self.model, search.ledger, search.years, settings) for year, search in possible.items()
-        }
-        designs = {year: solution.designs for year, solution in solutions.items() if solution.designs}
+        solutions = {year: plain_solution(self.model, search, settings) for year, search in possible.items()}
+        designs = {year: found for year, (found, _) in solutions.items() if found}
+        solves = [solve for _, solve in solutions.values()]
         if not designs:
             return self._without_design(searches)
         result = self._result(step, task, searches, {year: _priced(searches[year], designs[year]) for year in designs})
         if result.total is None:
             raise RuntimeError("the time limit ended before it had a design that the sizes can reach")
-        bounds = [None if each.bound is None else each.bound + searches[at].offset for at, each in solutions.items()]
+        bounds = [solve.bound for solve in solves]
         gap = None if None in bounds else max(0.0, 1 - min(cast(list[float], bounds)) / (result.total or 1))
         search = searches[result.facts["build_year"]]
         links = search.bill(designs[result.facts["build_year"]]).links[-1]
-        solve_seconds = sum(solution.solve_seconds for solution in solutions.values())
+        solve_seconds = sum(solve.seconds for solve in solves)
         facts = {
             "build_seconds": time.perf_counter() - started - solve_seconds,
             "solve_seconds": solve_seconds,
-            "stopped": any(solution.stopped for solution in solutions.values()),
+            "stopped": any(solve.stopped for solve in solves),
             "gap": gap if result.total else 0.0,
             "distance": math.fsum(links * search.ledger.lengths),
         }
@@ -279,7 +278,7 @@ class SearchedYears(Years["BendersScheme[Any]"]):
             return Result(working)
         year = best_build_year(totals + (offsets or 0))
         spending, designs = found[year]
-        result = years_result(totals, offsets, spending, (working, int(designs[-1][0].sum())), year)
+        result = years_result(totals, offsets, spending, (working, int(designs[-1][SPARE].sum())), year)
         if not step.keep_design:
             return result
         no_units = np.empty(0, np.int64)
@@ -340,10 +339,6 @@ def _in_service(searches: Searches) -> dict[int, YearSearch]:
 
 def _priced(search: ScheduleSearch, designs: list[Arrays]) -> Priced:
     return Priced(search.bill(designs).spending, designs)
-
-
-def _stopped(goal: Goal) -> dict[str, bool]:
-    return {"stopped": True} if time.time() >= goal.deadline else {}
 
 
 def _has_build_year(task: Task) -> bool:

@@ -14,10 +14,10 @@ import numpy as np
 from spanrank.costs.model import CostModel
 from spanrank.network.changes import Lineage
 from spanrank.network.model import Flags, Floats, Ints, Network
-from spanrank.schemes.benders.branch_and_cut import dive
+from spanrank.schemes.benders.branch_and_cut import Search, dive
 from spanrank.schemes.benders.inequalities import Inequalities
-from spanrank.schemes.benders.master import INTEGRAL, MOST_ROUNDS, Master
-from spanrank.schemes.benders.subproblem import Subproblem
+from spanrank.schemes.benders.master import MOST_ROUNDS, Master
+from spanrank.schemes.benders.subproblem import SPARE, Subproblem
 from spanrank.schemes.pricing import Objective, Pricing
 from spanrank.schemes.steps import Arrays, Step
 
@@ -61,7 +61,7 @@ class LinearPrices(NamedTuple):
 
     @property
     def rough(self) -> Floats:
-        """One price a link, above zero, for methods that only need to tell dear spans from cheap ones."""
+        """One price a link, above zero."""
         price = self.link + self.yearly + self.system / max(self.system_links, 1)
         return np.maximum(price, 1e-6 * price.max() or 1)
 
@@ -140,13 +140,17 @@ class Year(NamedTuple):
         return self.case.working
 
     @property
-    def is_possible(self) -> bool:
-        """False if it is plain that no design exists."""
-        return self.case.restorable and not (self.prices.capped & (self.working > self.prices.owned)).any()
+    def rough_pricing(self) -> Pricing:
+        """For methods that only need to tell dear spans from cheap ones."""
+        return Pricing(self.prices.rough, self.prices.owned)
+
+    def links(self, design: Arrays) -> Ints:
+        """The working and spare links on each span, with a draft or a design."""
+        return self.working + design[SPARE]
 
     def first_bound(self) -> float:
         """The sieve's bound on the year's share of the bill. For the scheme's own network, that is the LP's."""
-        if not self.is_possible:
+        if not self.case.restorable or (self.prices.capped & (self.working > self.prices.owned)).any():
             return math.inf
         if not self.pricing.price.any():
             return self.paid
@@ -154,7 +158,7 @@ class Year(NamedTuple):
 
     def designed_by(self, heuristic: Step) -> Arrays:
         """The verified design of one of the scheme's own methods."""
-        objective = cast(Objective, GivenPricing(Pricing(self.prices.rough, self.prices.owned)))
+        objective = cast(Objective, GivenPricing(self.rough_pricing))
         step = heuristic._replace(objective=objective, keep_design=True)
         return cast(Arrays, self.scheme.take(step, self.case, math.inf, math.inf).design)
 
@@ -187,15 +191,16 @@ class YearSearch:
 
     def refine(self) -> None:
         """Raise the bound towards that of the LP: first by the inherited rows, then by one round of separation."""
-        master = self.master
         if self._rounds:
-            master.limit_rows()
-            found = master.add_rows(self.subproblem.separate(master.spare))
-            if found:
-                master.solve()
-            self.is_relaxed = not found or master.stalled or self._rounds == MOST_ROUNDS
+            self.is_relaxed = not self.master.add_violated_rows() or self._rounds == MOST_ROUNDS
         self._rounds += 1
-        self.bound = max(self.bound, self.year.paid + master.bound())
+        self.bound = max(self.bound, self.year.paid + self.master.bound())
+
+    def relaxed(self, pricing: Pricing, upper: Ints | None = None) -> Search:
+        """A search of this year under another pricing, whose LP is solved."""
+        master = Master(self.subproblem, pricing, self.rows, upper)
+        master.converge()
+        return Search(master)
 
     def designed(self, bought: Ints | None = None) -> Arrays:
         """A verified design from this year's LP. Links that were `bought` earlier cost no more than their upkeep."""
@@ -208,10 +213,4 @@ class YearSearch:
             gained = np.rint(np.maximum(bought - pricing.installed, 0) * (1 - kept)).astype(np.int64)
             master = Master(self.subproblem, Pricing(pricing.price, pricing.installed + gained), master.rows)
         master.converge()
-        share = self.subproblem.dive_shares[0]
-        return self.subproblem.finish(dive(master, share) if share else master.rounded(master.spare), master.pricing)
-
-    def rounded_up(self) -> Arrays:
-        """A verified design from the LP as it stands, for when time has run out."""
-        spare = np.ceil(self.master.spare - INTEGRAL).astype(np.int64)
-        return self.subproblem.restore(spare, self.year.prices.rough)
+        return self.subproblem.finish(dive(master, self.subproblem.dive_shares[0]), master.pricing)
