@@ -9,7 +9,7 @@ import numpy as np
 from spanrank.costs.horizon import Horizon
 from spanrank.costs.model import CostModel, Purchases, SpanPrices
 from spanrank.network.changes import NEW, Change, Lineage
-from spanrank.network.model import Flags, Floats, Ints, Network
+from spanrank.network.model import Floats, Ints, Network
 
 # These bound the memory for the bills of single spans that BuildYears keeps.
 KEPT_BILLS = 200_000
@@ -57,9 +57,8 @@ class Bill(NamedTuple):
     @property
     def equipment(self) -> Floats:
         """What is bought in each year, at that year's prices."""
-        model = self.model
-        units = (model.units_bought(self.units) * model.unit_prices).sum(axis=1)
-        return (self.purchases.equipment.sum(axis=1) + units) * model.horizon.price_levels
+        bought = self.purchases.equipment.sum(axis=1) + self.model.paid_for_units(self.units)
+        return bought * self.model.horizon.price_levels
 
     @property
     def running(self) -> Floats:
@@ -82,18 +81,11 @@ class Bill(NamedTuple):
         return self.purchases.bundles @ self.model.bundle_links
 
     @property
-    def exists(self) -> Flags:
-        """(years, columns): whether each span is part of that year's network."""
-        exists = np.zeros(self.links.shape, np.bool_)
-        for year, columns in enumerate(self.ledger.columns):
-            exists[year, columns] = True
-        return exists
-
-    @property
     def links_owned(self) -> Ints:
-        """(years, columns): at the start of each year, before its purchases."""
+        """(years, columns): at the start of each year, before its purchases. 0 while a span does not exist."""
         bought = self.links_bought
-        return (self.owned + np.cumsum(bought, axis=0) - bought) * self.exists
+        exists = [np.isin(np.arange(len(self.owned)), columns) for columns in self.ledger.columns]
+        return (self.owned + np.cumsum(bought, axis=0) - bought) * np.array(exists)
 
     def beyond_reach(self) -> str | None:
         """Why the total is infinite, if it is."""
@@ -104,12 +96,15 @@ class Bill(NamedTuple):
 
     def orders(self) -> list[Order]:
         """Every purchase, by year."""
-        model, prices, ends = self.model, self.ledger.prices, self.ledger.ends
+        model = self.model
+        prices = self.ledger.prices
+        ends = self.ledger.ends
         items = ["link", *(size.name for size in model.sizes)]
         units = model.units_bought(self.units)
         orders = []
         for year, level in enumerate(model.horizon.price_levels.tolist()):
-            bundles, systems = self.purchases.bundles[year], self.purchases.systems[year]
+            bundles = self.purchases.bundles[year]
+            systems = self.purchases.systems[year]
             lines: list[tuple[str, tuple[str, str] | None, int, float]] = [
                 (items[item], ends[span], bundles[span, item], prices.bundles[span, item])
                 for span, item in np.argwhere(bundles).tolist()
@@ -120,9 +115,8 @@ class Bill(NamedTuple):
                 for mode, count in zip(model.modes, units[year], strict=True)
                 if count
             ]
-            orders += [
-                Order(year, item, at, int(count), float(count * price * level)) for item, at, count, price in lines
-            ]
+            for item, at, count, price in lines:
+                orders.append(Order(year, item, at, int(count), float(count * price * level)))
         return orders
 
 
@@ -180,21 +174,21 @@ class BuildYears:
         self._units = units
         self._prices = model.prices(base)
         self._owned = model.owned(Change().apply(base)[1])
-        self._spending = self._paid(links, self._owned, self._prices)
+        self._spending = model.paid_by_spans(links, self._owned, self._prices)
         years = np.arange(model.horizon.years)
         self._worths = model.horizon.worths
         self._in_service = (years[:, None] >= years)[:, :, None]  # by year, then build year
         # What a part of a tapped span starts with, by build year.
         self._inherited = np.maximum.accumulate(np.vstack((self._owned, links[:-1])), axis=0)
         self._row_of: dict[bytes, int] = {}
-        self._known = np.empty(
-            (min(KEPT_BILLS, KEPT_AMOUNTS // len(years) ** 2) + base.span_count, len(years), len(years))
-        )
+        kept = min(KEPT_BILLS, KEPT_AMOUNTS // len(years) ** 2)
+        self._known = np.empty((kept + base.span_count, len(years), len(years)))
 
     def spending(self, stage: Stage, links: Ints, units: Ints) -> Floats:
         """(build years, years): present values, given what the changed network needs in every year."""
         network, lineage = stage
-        origins, is_part = lineage.origins, lineage.is_part
+        origins = lineage.origins
+        is_part = lineage.is_part
         continues = (origins != NEW) & ~is_part
         untouched = continues & (links == self._links[:, origins]).all(axis=0)
         changed = continues & ~untouched
@@ -210,8 +204,7 @@ class BuildYears:
             needed = self._links[:, ended]
             paid += self._by_build_year(needed, 0 * needed, self._owned[ended], self._prices.select(ended)).sum(axis=0)
         if self.model.modes:
-            in_use = np.where(self._in_service, units[:, None], self._units[:, None])
-            paid += (self.model.units_bought(in_use) * self.model.unit_prices).sum(axis=2)
+            paid += self.model.paid_for_units(np.where(self._in_service, units[:, None], self._units[:, None]))
         return paid.T * self._worths
 
     def _continuing(self, spans: Ints, links: Ints) -> Floats:
@@ -236,56 +229,37 @@ class BuildYears:
         years, spans = before.shape
         links = np.where(self._in_service, after[:, None], before[:, None]).reshape(years, years * spans)
         owned = np.broadcast_to(owned, (years, spans)).ravel()
-        paid = self._paid(links, owned, prices.select(np.tile(np.arange(spans), years)))
+        paid = self.model.paid_by_spans(links, owned, prices.repeated(years))
         return paid.reshape(years, years, spans).transpose(2, 0, 1)
 
-    def _paid(self, links: Ints, owned: Ints, prices: SpanPrices) -> Floats:
-        purchases = self.model.purchases(links, owned, prices)
-        return purchases.equipment + purchases.running
 
+def schedule_totals(
+    model: CostModel, stages: Sequence[Stage], links: Sequence[Ints], units: Ints, schedules: Ints
+) -> Floats:
+    """The present value of each of `schedules` (schedules, years), which give one of the `stages` for each year.
 
-class Timelines:
-    """The totals of many schedules at once. Each passes through some of the same few networks."""
-
-    def __init__(self, model: CostModel, stages: Sequence[Stage]) -> None:
-        self.model = model
-        self._ledger = ledger_of(model, stages)
-        origins = np.empty(len(self._ledger.ends), np.int64)
-        starts, stops = np.empty((2, len(origins)))
-        for columns, (_, lineage) in zip(self._ledger.columns, stages, strict=True):
-            origins[columns] = lineage.origins
-            starts[columns], stops[columns] = lineage.stretches.T
-        # For each part of a tapped span, the longer stretches that hold it. They can only be in service before it.
-        self._holders = {
-            part: np.flatnonzero(
-                (origins == origins[part])
-                & (starts <= starts[part])
-                & (stops >= stops[part])
-                & (np.arange(len(origins)) != part)
-            )
-            for part in np.flatnonzero(stops - starts < 1).tolist()
-        }
-
-    def totals(self, links: Sequence[Ints], units: Ints, schedules: Ints) -> Floats:
-        """The present value of each of `schedules` (schedules, years), which give the stage in each year.
-
-        Each stage needs its `links` (years, spans) and `units` (years, modes) in the years in which it is in service.
-        """
-        model, ledger = self.model, self._ledger
-        (count, years), columns = schedules.shape, len(ledger.ends)
-        by_stage = np.zeros((len(links), years, columns), np.int64)
-        for stage, needed in enumerate(links):
-            by_stage[stage][:, ledger.columns[stage]] = needed
-        in_service = schedules.T, np.arange(years)[:, None]
-        needed = by_stage[in_service]  # (years, schedules, columns)
-        owned = np.tile(ledger.owned, (count, 1))
-        for part, holders in self._holders.items():
-            owned[:, part] = np.maximum(owned[:, part], needed[:, :, holders].max(axis=(0, 2), initial=0))
-        prices = ledger.prices.select(np.tile(np.arange(columns), count))
-        purchases = model.purchases(needed.reshape(years, -1), owned.ravel(), prices)
-        paid = (purchases.equipment + purchases.running).reshape(years, count, columns).sum(axis=2)
-        paid += (model.units_bought(units[in_service]) * model.unit_prices).sum(axis=2)
-        return (paid * model.horizon.worths[:, None]).sum(axis=0)
+    Each stage needs its `links` (years, spans) and `units` (years, modes) in the years in which it is in service.
+    """
+    ledger = ledger_of(model, stages)
+    count, years = schedules.shape
+    by_stage = np.zeros((len(stages), years, len(ledger.ends)), np.int64)
+    origins = np.empty(len(ledger.ends), np.int64)
+    starts, stops = np.empty((2, len(origins)))
+    for stage, (columns, (_, lineage)) in enumerate(zip(ledger.columns, stages, strict=True)):
+        by_stage[stage][:, columns] = links[stage]
+        origins[columns] = lineage.origins
+        starts[columns], stops[columns] = lineage.stretches.T
+    in_service = schedules.T, np.arange(years)[:, None]
+    needed = by_stage[in_service]  # (years, schedules, columns)
+    owned = np.tile(ledger.owned, (count, 1))
+    # A part of a tapped span inherits from the longer stretches that hold it. They can only be in service before it.
+    for part in np.flatnonzero(stops - starts < 1).tolist():
+        holds = (origins == origins[part]) & (starts <= starts[part]) & (stops >= stops[part])
+        holds[part] = False
+        owned[:, part] = np.maximum(owned[:, part], needed[:, :, holds].max(axis=(0, 2), initial=0))
+    by_span = model.paid_by_spans(needed.reshape(years, -1), owned.ravel(), ledger.prices.repeated(count))
+    paid = by_span.reshape(needed.shape).sum(axis=2) + model.paid_for_units(units[in_service])
+    return (paid * model.horizon.worths[:, None]).sum(axis=0)
 
 
 def year_bounds(model: CostModel, stage: Stage, links: Ints, units: Ints) -> Floats:
@@ -296,12 +270,11 @@ def year_bounds(model: CostModel, stage: Stage, links: Ints, units: Ints) -> Flo
     A part of a tapped span may inherit its own.
     """
     years, spans = links.shape
-    worths, prices = model.horizon.worths, model.prices(stage.network)
+    worths = model.horizon.worths
     owned = np.where(stage.lineage.is_part, links, model.owned(stage.lineage))
     one_year = model._replace(horizon=Horizon())
-    alone = one_year.purchases(links.reshape(1, -1), owned.ravel(), prices.select(np.tile(np.arange(spans), years)))
-    equipment = alone.equipment.reshape(years, spans).sum(axis=1)
-    equipment += (one_year.units_bought(units[None])[0] * model.unit_prices).sum(axis=1)
+    alone = one_year.purchases(links.reshape(1, -1), owned.ravel(), model.prices(stage.network).repeated(years))
+    equipment = alone.equipment.reshape(years, spans).sum(axis=1) + model.paid_for_units(units[None])[0]
     falls = worths - np.append(worths[1:], 0)
     bounds = falls * np.nan_to_num(equipment, posinf=0) + worths * alone.running.reshape(years, spans).sum(axis=1)
     return np.where(np.isinf(equipment), np.inf, bounds * (1 - 1e-12))

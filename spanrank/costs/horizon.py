@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spanrank.network.candidates import Candidates
 from spanrank.network.demand import forecast_for, grown
-from spanrank.network.model import Floats, Network
+from spanrank.network.model import Flags, Floats, Network
 
 
 class EvenGrowth(NamedTuple):
@@ -48,6 +49,11 @@ class Horizon(NamedTuple):
         annuities = np.cumsum((1.0 + self.discount) ** -np.arange(self.life, dtype=float))
         years_used = np.minimum(self.years - np.arange(self.years), self.life)
         return self.discounts * annuities[years_used - 1] / annuities[-1]
+
+    def too_early(self, candidates: Candidates) -> Flags:
+        """(candidates, years): whether each year is before the candidate's earliest."""
+        earliest = np.full(len(candidates), np.nan) if candidates.earliest is None else candidates.earliest
+        return self.start + np.arange(self.years) < earliest[:, None]
 
     def even_growth(self, network: Network) -> list[EvenGrowth]:
         """All the years, in order. `network` has the first year's demand. Growth begins where a forecast ends."""

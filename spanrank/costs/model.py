@@ -29,6 +29,10 @@ class SpanPrices(NamedTuple):
         """The prices of these spans."""
         return SpanPrices(*(column[spans] for column in self))
 
+    def repeated(self, times: int) -> "SpanPrices":
+        """All the spans' prices, so many times over."""
+        return self.select(np.tile(np.arange(len(self.system)), times))
+
 
 class Purchases(NamedTuple):
     """What some spans buy and pay in each year. Amounts are at first-year prices, and not discounted."""
@@ -121,10 +125,14 @@ class CostModel(NamedTuple):
         owned = np.array(self.units_today or [0] * len(self.modes), np.int64)
         return _increments(np.maximum(np.maximum.accumulate(units, axis=0) - owned, 0))
 
-    @property
-    def unit_prices(self) -> Floats:
-        """The price of a pair of transponders, by mode."""
-        return np.array([mode.price for mode in self.modes], float)
+    def paid_for_units(self, units: Ints) -> Floats:
+        """(years, ...): what those purchases cost, at first-year prices."""
+        return (self.units_bought(units) * [mode.price for mode in self.modes]).sum(axis=-1)
+
+    def paid_by_spans(self, links: Ints, owned: Ints, prices: SpanPrices) -> Floats:
+        """(years, spans): the amounts of `purchases`, for equipment and running together."""
+        purchases = self.purchases(links, owned, prices)
+        return purchases.equipment + purchases.running
 
 
 def _increments(totals: Ints) -> Ints:

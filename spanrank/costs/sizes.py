@@ -31,7 +31,8 @@ def _fill(shortfalls: Ints, links: Ints, prices: Floats, worths: Floats, quantit
     targets = np.zeros(years + 1, np.int64)
     for span in range(spans):
         # Count in the greatest common divisor of the sizes, and find the size with the best price a link.
-        divisor, best = 0, -1
+        divisor = 0
+        best = -1
         for size in range(len(links)):
             if prices[span, size] < np.inf:
                 divisor = np.gcd(divisor, links[size])

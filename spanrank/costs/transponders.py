@@ -50,17 +50,9 @@ def equip(routes: RouteTable, lengths: Floats, modes: Sequence[Mode], growth: Fl
     """
     by_name = np.argsort([mode.name for mode in modes])
     capacities, reaches, prices = np.array([mode[1:] for mode in modes], float).T.copy()
-    _equip(
-        routes,
-        lengths,
-        by_name,
-        capacities,
-        reaches,
-        prices,
-        growth,
-        equipment,
-        *np.empty((2, max(len(modes), len(growth))), np.int64),
-    )
+    stretches = np.empty(len(modes), np.int64)
+    channels = np.empty(len(growth), np.int64)
+    _equip(routes, lengths, by_name, capacities, reaches, prices, growth, equipment, stretches, channels)
 
 
 def beyond_reach(channels: Ints, lengths: Floats, modes: Sequence[Mode]) -> Ints:

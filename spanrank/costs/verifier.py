@@ -18,9 +18,8 @@ def equipment_fault(bill: Bill) -> str | None:
             item = (year, f"transponder pair {mode.name}", None)
             stock += sum(order.quantity for order in orders if order[:3] == item)
             if stock < in_use:
-                return (
-                    f"{in_use} pairs of {mode.name} are in use in {model.horizon.start + year}, and {stock} are owned"
-                )
+                label = model.horizon.start + year
+                return f"{in_use} pairs of {mode.name} are in use in {label}, and {stock} are owned"
     paid = [*((order.year, order.amount) for order in orders), *enumerate(bill.running.tolist())]
     total = math.fsum(amount / (1 + model.horizon.discount) ** year for year, amount in paid)
     return None if math.isclose(total, bill.total, rel_tol=1e-9) else "the orders do not add up to the total"

@@ -25,9 +25,8 @@ class FixedCosts:
         from_then_on = np.cumsum(self.yearly[:, ::-1], axis=1)[:, ::-1]
         self.by_build_year = self.build_cost[:, None] * horizon.build_weights + before + from_then_on
         self.by_build_year[BASE] = from_then_on[BASE, 0]
-        if objective.has_horizon and candidates.earliest is not None:
-            too_early = horizon.start + np.arange(horizon.years) < candidates.earliest[:, None]
-            self.by_build_year[:BASE][too_early] = np.inf
+        if objective.has_horizon:
+            self.by_build_year[:BASE][horizon.too_early(candidates)] = np.inf
         self.least = self.by_build_year.min(axis=1)
 
     def paid(self, term: str, build_years: Ints) -> Floats:

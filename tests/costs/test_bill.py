@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from spanrank.costs.bill import Stage, Timelines, bill_of, ledger_of, year_bounds
+from spanrank.costs.bill import Stage, bill_of, ledger_of, schedule_totals, year_bounds
 from spanrank.costs.horizon import Horizon
 from spanrank.costs.model import CostModel, System
 from spanrank.network.changes import Candidate, Change, Junction, combined
@@ -36,7 +36,7 @@ def test_every_schedule_has_the_total_of_its_bill_and_no_less_than_its_bound(see
     bounds = np.array([year_bounds(model, *each) for each in zip(stages, links, units, strict=True)])
     due = np.array(list(itertools.product(range(YEARS), repeat=3)))
     schedules = (due[:, None] <= np.arange(YEARS)[:, None]) @ [1, 2, 4]
-    for schedule, total in zip(schedules, Timelines(model, stages).totals(links, units, schedules), strict=True):
+    for schedule, total in zip(schedules, schedule_totals(model, stages, links, units, schedules), strict=True):
         ledger = ledger_of(model, [stages[at] for at in schedule])
         needed = [links[at][year] for year, at in enumerate(schedule)]
         assert total == pytest.approx(bill_of(model, ledger, needed, units[schedule, range(YEARS)]).total)

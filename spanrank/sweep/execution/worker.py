@@ -15,7 +15,8 @@ from spanrank.schemes.interface import Scheme
 from spanrank.schemes.rules import Context
 from spanrank.schemes.steps import Result, Task
 from spanrank.sweep.analyses.sensitivity import RATES, price_at_rates
-from spanrank.sweep.plans.completion import COMPLETE, best_completion
+from spanrank.sweep.plans.completion import COMPLETE, OneYear
+from spanrank.sweep.plans.schedules import OverYears
 from spanrank.sweep.terms import ROUTES, measure_routes
 
 Batch = list[Task]
@@ -29,7 +30,8 @@ _turn = threading.Lock()
 
 
 def _best_completions(scheme: Scheme, tasks: Sequence[Task]) -> list[list[Result]]:
-    return [[best_completion(scheme, task)] for task in tasks]
+    search = OverYears if tasks[0].steps[0].objective.model else OneYear
+    return [[search(scheme, task).result()] for task in tasks]
 
 
 # The kinds of step that the sweep takes itself. Their tasks have one step each, and bring what it needs as `extra`.

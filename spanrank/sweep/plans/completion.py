@@ -1,30 +1,26 @@
-"""A worker's part in a plan: given some changes, the best one to add to them, and the best years for all."""
+"""A worker's part in a plan: given some changes, the best one to add to them. `schedules.py` adds the years."""
 
 import hashlib
 import math
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanrank.costs.bill import Stage, Timelines, year_bounds
 from spanrank.network.candidates import Candidates
 from spanrank.network.changes import AnyChange, Change, Schedule, combined
 from spanrank.network.failures import exposed_traffic
-from spanrank.network.model import Flags, Floats, Ints, Network
+from spanrank.network.model import Flags, Floats, Network
 from spanrank.results import BASE
 from spanrank.schemes.families import ExactScheme
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.pricing import Objective
-from spanrank.schemes.sizing import Need
 from spanrank.schemes.steps import BOUND, CLOSE, EXACT, SIEVE, Arrays, Result, Step, Task
-from spanrank.schemes.years import YEAR_TIE
 from spanrank.sweep.execution.keys import DIGEST_BYTES, digest_of
 from spanrank.sweep.fixed_costs import FixedCosts
-from spanrank.sweep.plans.schedules import promising_schedules
 from spanrank.sweep.restorability import why_unrestorable
 from spanrank.sweep.terms import Figures, TermRules
 
@@ -49,13 +45,8 @@ class Completions(NamedTuple):
         offered = self.offered
         groups = [(risk.length, risk.proposed) for risk in network.risks]
         is_pair = len(self.chosen) == 1 and not self.chosen.changes and not offered.changes and not offered.trenches
-        if (
-            not is_pair
-            or objective.model
-            or objective.latency
-            or objective.breach
-            or objective.in_money * objective.unserved
-        ):
+        later_terms = objective.latency or objective.breach or (objective.in_money and objective.unserved)
+        if not is_pair or objective.model or later_terms:
             key = digest_of((self, objective, step.settings.gap, groups))
             return Task(number, None, (step,), cutoff, extra=self, extra_key=key)
         # Pairs of new spans keep the key that they had in release 2.
@@ -67,25 +58,7 @@ class Completions(NamedTuple):
         return Task(number, self.chosen[0], (step,), cutoff, extra=self, extra_key=digest.digest()[:DIGEST_BYTES])
 
 
-def for_workers(candidates: Candidates) -> Candidates:
-    """The table without what only reports read."""
-    return replace(candidates, courses=None, names=None, shared_stretches=None)
-
-
-def best_completion(scheme: Scheme, task: Task) -> Result:
-    """A bound on every completion. If one is below the task's cutoff, also the best total and a searched design.
-
-    The fact `partner` is then its row of `offered`, and `years` has the chosen changes' years and then its own.
-    """
-    started = time.monotonic()
-    (step,) = task.steps
-    search = (_OverYears if step.objective.model else _OneYear)(scheme, step, task, started + task.seconds)
-    bound = search.run()
-    total = search.best if "partner" in search.facts else None
-    return Result(None, None, total, bound, time.monotonic() - started, search.facts, search.design)
-
-
-class _Addition:
+class Addition:
     """The offered candidates, each added to some changes that are carried out already."""
 
     def __init__(self, scheme: Scheme, changes: Sequence[AnyChange], offered: Candidates) -> None:
@@ -134,32 +107,46 @@ class _Addition:
         return FixedCosts(objective, Figures(rules, self.scheme, self.offered)).yearly
 
 
-class _Search:
-    def __init__(self, scheme: Scheme, step: Step, task: Task, deadline: float) -> None:
+class Search(ABC):
+    """One task's search among its completions, for the best one below its cutoff."""
+
+    def __init__(self, scheme: Scheme, task: Task) -> None:
+        self.started = time.monotonic()
+        self.deadline = self.started + task.seconds
         self.scheme = scheme
-        self.step = step
-        self.objective = step.objective
+        (self.step,) = task.steps
+        self.objective = self.step.objective
         self.job: Completions = task.extra
         self.chosen = [self.job.chosen[row] for row in range(len(self.job.chosen))]
-        self.deadline = deadline
         self.best = task.cutoff
         self.facts: dict[str, Any] = {}
         self.design: Arrays | None = None
 
+    def result(self) -> Result:
+        """A bound on every completion. If one is below the cutoff, also the best total and a searched design.
+
+        The fact `partner` is then its row of `offered`, and `years` has the chosen changes' years and then its own.
+        """
+        bound = self.run()
+        total = self.best if "partner" in self.facts else None
+        return Result(None, None, total, bound, time.monotonic() - self.started, self.facts, self.design)
+
+    @abstractmethod
     def run(self) -> float:
         """Search, and give the bound."""
-        raise NotImplementedError
 
     def settling(self) -> float:
         """A bound this high settles a completion."""
         return self.best / (1 + self.step.settings.gap)
 
     def out_of_time(self) -> bool:
+        """Whether the deadline has passed. The result then says so."""
         if time.monotonic() >= self.deadline:
             self.facts["stopped"] = True
         return "stopped" in self.facts
 
     def task(self, row: int, change: AnyChange | Schedule | None, kind: str, fixed: float) -> Task:
+        """A step for the links of one completion, whose other costs are `fixed`."""
         step = self.step._replace(kind=kind, keep_design=kind in (BOUND, CLOSE))
         return Task(row, change, (step,), self.settling() - fixed, self.deadline - time.monotonic())
 
@@ -173,24 +160,28 @@ class _Search:
         return math.inf if "unrestorable" in result.facts else fixed + (result.bound or 0.0)
 
 
-class _OneYear(_Search):
+class OneYear(Search):
     """Every change is carried out at once, so a completion is one network."""
 
-    def run(self) -> float:
+    def __init__(self, scheme: Scheme, task: Task) -> None:
+        super().__init__(scheme, task)
         job = self.job
-        objective = self.objective
-        self._addition = _Addition(self.scheme, self.chosen, job.offered)
-        self._fixed = objective.build_costs(job.offered) + math.fsum(objective.build_costs(job.chosen))
-        self._fixed += self._addition.terms(job.terms, objective)[:BASE, 0]
+        self._addition = Addition(scheme, self.chosen, job.offered)
+        self._fixed = self.objective.build_costs(job.offered) + math.fsum(self.objective.build_costs(job.chosen))
+        self._fixed += self._addition.terms(job.terms, self.objective)[:BASE, 0]
         self._bounds = np.where(self._addition.exposed[:BASE], np.inf, self._fixed)
-        if not objective.prices_links:
-            for row in self._open_rows():
-                why = why_unrestorable(self.scheme, self._addition.change(row), objective)
+
+    def run(self) -> float:
+        """Under a searched scheme, all are sieved, and then bounded and closed in order of their bounds."""
+        open_rows = np.flatnonzero(self._bounds < self.settling()).tolist()
+        if not self.objective.prices_links:
+            for row in open_rows:
+                why = why_unrestorable(self.scheme, self._addition.change(row), self.objective)
                 self._record(row, Result(facts={"unrestorable": why}) if why else Result(total=0, bound=0))
         elif isinstance(self.scheme, ExactScheme):
-            self._take(EXACT, self._open_rows())
+            self._take(EXACT, open_rows)
         else:
-            self._take(SIEVE, self._open_rows())
+            self._take(SIEVE, open_rows)
             for kind in (BOUND, CLOSE):
                 for row in np.argsort(self._bounds, kind="stable").tolist():
                     if self._bounds[row] >= self.settling():
@@ -198,11 +189,10 @@ class _OneYear(_Search):
                     self._take(kind, [row])
         return float(self._bounds.min())
 
-    def _open_rows(self) -> list[int]:
-        return np.flatnonzero(self._bounds < self.settling()).tolist()
-
     def _take(self, kind: str, rows: list[int]) -> None:
-        for scheme, group in () if self.out_of_time() else self._addition.groups(rows):
+        if self.out_of_time():
+            return
+        for scheme, group in self._addition.groups(rows):
             tasks = [self.task(row, change, kind, self._fixed[row]) for row, change in group.items()]
             for row, (result,) in zip(group, scheme.evaluate(tasks), strict=True):
                 self._record(row, result)
@@ -210,147 +200,3 @@ class _OneYear(_Search):
     def _record(self, row: int, result: Result) -> None:
         bound = self.record(result, self._fixed[row], row, [0] * (len(self.chosen) + 1))
         self._bounds[row] = max(self._bounds[row], bound)
-
-
-class _OverYears(_Search):
-    """Each change has a year. A *state* is a subset of the chosen changes, and whether the offered one is in service.
-
-    State 2i + 1 is subset i with the offered change, and state 2i is that subset without it. A schedule is a state for
-    each year. Its bound is a sum over its years, and only schedules with a bound below the best total are priced.
-    """
-
-    def run(self) -> float:
-        job = self.job
-        self._model = self.objective.cost_model
-        self._years = np.arange(self._model.horizon.years)
-        self._given = (0,) * len(self.chosen) if len(self._years) == 1 else job.years
-        members = range(len(self.chosen))
-        if self._given is None:
-            self._subsets = [[at for at in members if mask >> at & 1] for mask in range(1 << len(members))]
-        else:
-            by_year = [tuple(at for at in members if self._given[at] <= year) for year in self._years]
-            distinct = list(dict.fromkeys(by_year))
-            self._subsets = list(map(list, distinct))
-            self._subset_by_year = np.array([distinct.index(subset) for subset in by_year])
-        self._lowest_bound = math.inf
-        for first_row in range(0, len(job.offered), ROWS_TOGETHER):
-            self._search(first_row, np.arange(first_row, min(first_row + ROWS_TOGETHER, len(job.offered))))
-        return 0 if "stopped" in self.facts else min(self._lowest_bound, self.settling())
-
-    def _search(self, first_row: int, rows: Ints) -> None:
-        offered = self.job.offered.select(rows)
-        states = []
-        for subset in self._subsets:
-            if self.out_of_time():
-                return
-            addition = _Addition(self.scheme, [self.chosen[at] for at in subset], offered)
-            states.append(_State(addition, self.job.terms, self.objective))
-        build_costs = self.objective.build_costs(offered)
-        for row in range(len(offered)):
-            columns = [(state, at) for state in states for at in (BASE, row)]
-            terms = np.array([state.terms[at] for state, at in columns]).T
-            running = terms + np.array([state.bounds[at] for state, at in columns]).T
-            costs = np.append(build_costs[row], self.objective.build_costs(self.job.chosen))
-            too_early = np.vstack((self._too_early(offered)[row], self._too_early(self.job.chosen)))
-            for schedules, bounds in self._promising(running, costs, too_early):
-                if self.out_of_time():
-                    return
-                years = self._years_of(schedules)
-                fixed = (self._model.horizon.build_weights[years] * np.roll(costs, -1)).sum(axis=1)
-                fixed += terms[self._years, schedules].sum(axis=1)
-                if isinstance(self.scheme, ExactScheme) or not self.objective.prices_links:
-                    totals = self._exact_totals(columns, schedules)
-                    best = _earliest_of_the_least(totals + fixed, years)
-                    self.record(Result(total=totals[best]), fixed[best], first_row + row, years[best].tolist())
-                else:
-                    self._solve(first_row + row, years, fixed, bounds)
-
-    def _too_early(self, candidates: Candidates) -> Flags:
-        earliest = np.full(len(candidates), np.nan) if candidates.earliest is None else candidates.earliest
-        return self._model.horizon.start + self._years < earliest[:, None]
-
-    def _promising(self, running: Floats, costs: Floats, too_early: Flags) -> Iterator[tuple[Ints, Floats]]:
-        """`costs` and `too_early` are for the offered change, and then the chosen ones."""
-        weights = self._model.horizon.build_weights
-        limit = self.job.yearly_budget * BUDGET_SLACK
-        if self._given is None:
-            holds = np.arange(running.shape[1])[:, None] >> np.arange(len(costs)) & 1
-            spent = (holds * costs).sum(axis=1)
-            barred = (spent > limit) | (too_early.T @ holds.T > 0)
-            yield from promising_schedules(running, np.where(barred, np.inf, weights[:, None] * spent), self.settling)
-            return
-        spent = np.bincount(np.array(self._given, np.int64), costs[1:], len(self._years))
-        schedules = 2 * self._subset_by_year + (self._years >= self._years[:, None])
-        bounds = running[self._years, schedules].sum(axis=1) + (weights * spent).sum() + weights * costs[0]
-        allowed = ~too_early[0] & (spent + costs[0] <= limit) & (bounds < self.settling())
-        if allowed.any():
-            yield schedules[allowed], bounds[allowed]
-
-    def _years_of(self, schedules: Ints) -> Ints:
-        """(schedules, changes): the year of each chosen change, and last of the offered one."""
-        own = (schedules & 1).argmax(axis=1)
-        if self._given is not None:
-            return np.column_stack((np.tile(np.array(self._given, np.int64), (len(own), 1)), own))
-        return np.column_stack([*((schedules >> at + 1 & 1).argmax(axis=1) for at in range(len(self.chosen))), own])
-
-    def _exact_totals(self, columns: list[tuple["_State", int]], schedules: Ints) -> Floats:
-        if not self.objective.prices_links:
-            return np.zeros(len(schedules))
-        used, renumbered = np.unique(schedules, return_inverse=True)
-        states = [columns[at] for at in used.tolist()]
-        needs = [state.needs[row] for state, row in states]
-        timelines = Timelines(self._model, [state.stage(row) for state, row in states])
-        links = [need.links for need in needs]
-        units = np.array([need.units for need in needs])
-        return timelines.totals(links, units, renumbered.reshape(schedules.shape))
-
-    def _solve(self, row: int, years: Ints, fixed: Floats, bounds: Floats) -> None:
-        changes = (*self.chosen, self.job.offered[row])
-        for at in np.argsort(bounds, kind="stable").tolist():
-            schedule = Schedule(changes, tuple(years[at].tolist()))
-            bound = float(bounds[at])
-            for kind in (SIEVE, BOUND, CLOSE):
-                if bound >= self.settling() or self.out_of_time():
-                    break
-                ((result,),) = self.scheme.evaluate([self.task(row, schedule, kind, fixed[at])])
-                bound = max(bound, self.record(result, fixed[at], row, schedule.years))
-            self._lowest_bound = min(self._lowest_bound, bound)
-
-
-def _earliest_of_the_least(totals: Floats, years: Ints) -> int:
-    tied = np.flatnonzero(totals <= totals.min() * (1 + YEAR_TIE))
-    return int(tied[years[tied].sum(axis=1).argmin()])
-
-
-class _State:
-    """One subset of the chosen changes with each offered one, and last with none: what each year costs at least."""
-
-    def __init__(self, addition: _Addition, rules: TermRules, objective: Objective) -> None:
-        self._addition = addition
-        self._stages: dict[int, Stage] = {}
-        self.terms = addition.terms(rules, objective)
-        self.needs: dict[int, Need] = {}
-        self.bounds = np.zeros_like(self.terms)
-        self.bounds[addition.exposed] = np.inf
-        rows = [row for row in range(BASE, len(addition.offered)) if not addition.exposed[row]]
-        for row in () if objective.prices_links else rows:
-            if why_unrestorable(addition.base, addition.change(row), objective):
-                self.bounds[row] = np.inf
-        for scheme, group in addition.groups(rows if objective.prices_links else ()):
-            changes = list(group.values())
-            if not isinstance(scheme, ExactScheme):
-                self.bounds[list(group)] = scheme.years(objective.cost_model).year_bounds(changes)  # type: ignore[attr-defined]
-                continue
-            for row, need in zip(group, scheme.years(objective.cost_model).needs(changes), strict=True):
-                self.needs[row] = need
-                self.bounds[row] = (
-                    np.inf
-                    if need.unrestorable
-                    else year_bounds(objective.cost_model, self.stage(row), need.links, need.units)
-                )
-
-    def stage(self, row: int) -> Stage:
-        """The network of a row."""
-        if row not in self._stages:
-            self._stages[row] = Stage(*self._addition.change(row).apply(self._addition.base.network))
-        return self._stages[row]

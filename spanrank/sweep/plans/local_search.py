@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from spanrank.sweep.analyses.proof import closing_step
 from spanrank.sweep.analyses.ranking import SweepRules, rank_candidates
 from spanrank.sweep.execution.runner import Runner
 from spanrank.sweep.fixed_costs import terms_paid
-from spanrank.sweep.plans.completion import BUDGET_SLACK, COMPLETE, ROWS_TOGETHER, Completions, for_workers
+from spanrank.sweep.plans.completion import BUDGET_SLACK, COMPLETE, ROWS_TOGETHER, Completions
 from spanrank.sweep.restorability import why_unrestorable
 
 # Over several years, each step of the search tries only this many of the ranking's first rows.
@@ -55,6 +56,15 @@ class Priced(NamedTuple):
     design: tuple[Plan, Arrays] | None = None
 
 
+class Completed(NamedTuple):
+    """What the workers found among some completions."""
+
+    plan: Plan  # the best one; empty if none beat the cutoff
+    total: float  # its total, or else the cutoff
+    bound: float  # on them all
+    stopped: bool = False  # by the deadline
+
+
 class Planner:
     """Prices plans, and remembers every answer."""
 
@@ -69,7 +79,9 @@ class Planner:
     ) -> None:
         self.runner = runner
         self.scheme = scheme
-        self.candidates = for_workers(candidates)
+        self.candidates = replace(
+            candidates, courses=None, names=None, shared_stretches=None
+        )  # only reports read those
         self.single = single
         self.objective = single.objective
         self.rules = rules
@@ -105,38 +117,40 @@ class Planner:
         costs = rules.build_costs[rows]
         rows = rows[(costs <= in_one_year) & (costs + math.fsum(rules.build_costs[positions]) <= in_all)]
         rows = rows[~np.isin(self._owners[rows], self._owners[positions])]
-        altering = [change for at in positions if not (change := as_change(candidates[at])).only_adds_spans]
-        if altering:
-            rows = rows[
-                [not any(as_change(candidates[row]).excludes(each) for each in altering) for row in rows.tolist()]
-            ]
+        for change in (as_change(candidates[at]) for at in positions):
+            if not change.only_adds_spans:
+                rows = rows[[not as_change(candidates[row]).excludes(change) for row in rows.tolist()]]
         return rows
 
-    def completions(self, positions: list[int], rows: Ints, years: tuple[int, ...] | None = None) -> Completions:
-        """These candidates with each of `rows`, as a worker takes them."""
-        chosen = self.candidates.select(np.array(positions, np.int64))
-        budget = math.inf if self.rules.yearly_budget is None else self.rules.yearly_budget
-        return Completions(chosen, self.candidates.select(rows), self.sweep_rules.terms, years, budget)
-
-    def complete(self, jobs: list[Completions], cutoff: float, deadline: float) -> list[Result]:
-        """The workers' results for these completions, in order."""
+    def complete(
+        self, starts: list[tuple[list[int], Ints]], cutoff: float, deadline: float, years: tuple[int, ...] | None = None
+    ) -> Completed:
+        """Each start is some candidates, and the rows to try with them. Without their `years`, every year is tried."""
         step = Step(COMPLETE, self.objective, MethodSettings(gap=self.gap))
-        tasks = [job.task(number, step, self.scheme.network, cutoff) for number, job in enumerate(jobs)]
+        budget = math.inf if self.rules.yearly_budget is None else self.rules.yearly_budget
+        tasks = []
+        for number, (positions, rows) in enumerate(starts):
+            chosen = self.candidates.select(np.array(positions, np.int64))
+            job = Completions(chosen, self.candidates.select(rows), self.sweep_rules.terms, years, budget)
+            tasks.append(job.task(number, step, self.scheme.network, cutoff))
         results = {task.position: result for task, _, result in self.runner.results(self.scheme, tasks, deadline)}
         if errors := [result.facts["error"] for result in results.values() if "error" in result.facts]:
             raise RunError(f"The plan cannot go on, as a set of changes could not be designed ({min(errors)}).")
-        return [results[number] for number in range(len(jobs))]
-
-    def found_by(self, result: Result, positions: list[int], rows: Ints) -> Plan:
-        """The plan that a completion found. Its total and design are taken in."""
-        assert result.total is not None
-        positions = [*positions, int(rows[result.facts["partner"]])]
-        plan = list(map(Choice, positions, result.facts.get("years", [0] * len(positions))))
+        bound = min(result.bound or 0 for result in results.values())
+        stopped = any("stopped" in result.facts for result in results.values())
+        found = [(result.total, number) for number, result in results.items() if result.total is not None]
+        if not found:
+            return Completed([], cutoff, bound, stopped)
+        total, number = min(found)
+        best = results[number]
+        positions, rows = starts[number]
+        positions = [*positions, int(rows[best.facts["partner"]])]
+        plan = list(map(Choice, positions, best.facts.get("years", [0] * len(positions))))
         known = self.price(plan)
-        if result.design and result.total < known.total:
-            self._priced[frozenset(plan)] = Priced(result.total, known.bound, (plan, result.design))
+        if best.design and total < known.total:
+            self._priced[frozenset(plan)] = Priced(total, known.bound, (plan, best.design))
             self._ranked.pop(frozenset(plan), None)
-        return plan
+        return Completed(plan, total, bound, stopped)
 
     def best_addition(self, plan: Plan) -> Choice | None:
         """The best candidate to add to `plan`, of those that the budgets allow."""
@@ -169,21 +183,16 @@ class Planner:
         offered = offered[:MOST_OFFERED]
         positions = [choice.position for choice in plan]
         batches = np.split(offered, range(ROWS_TOGETHER, len(offered), ROWS_TOGETHER))
-        jobs = [self.completions(positions, rows, tuple(choice.year for choice in plan)) for rows in batches]
-        self.runner.progress.stage("Trying each candidate in each year", len(jobs))
-        results = self.complete(jobs, self.price(plan).total, time.monotonic() + self.sweep_rules.proof.time_limit)
-        self.all_proven &= not any("stopped" in result.facts for result in results)
-        found = [(result.total, number) for number, result in enumerate(results) if result.total is not None]
-        if not found:
-            return None
-        _, number = min(found)
-        return self.found_by(results[number], positions, batches[number])[-1]
+        self.runner.progress.stage("Trying each candidate in each year", len(batches))
+        deadline = time.monotonic() + self.sweep_rules.proof.time_limit
+        years = tuple(choice.year for choice in plan)
+        found = self.complete([(positions, rows) for rows in batches], self.price(plan).total, deadline, years)
+        self.all_proven &= not found.stopped
+        return found.plan[-1] if found.plan else None
 
     def schedule(self, plan: Plan) -> Schedule:
         """The plan's changes, in its order."""
-        return Schedule(
-            tuple(self.candidates[choice.position] for choice in plan), tuple(choice.year for choice in plan)
-        )
+        return Schedule(tuple(self.candidates[position] for position, _ in plan), tuple(year for _, year in plan))
 
     def price(self, plan: Plan) -> Priced:
         """The total with `plan` carried out, solved to the gap."""
@@ -236,9 +245,8 @@ class Planner:
         ordered, design = priced.design or (sorted(plan), self._solved(sorted(plan), keep_design=True).design)
         assert design is not None
         links = priced.total - self._fixed_costs(ordered)
-        return Replays(self.scheme).verified(
-            self.schedule(ordered), self.objective, design, links, 1e-9 * priced.total, True
-        )
+        slack = 1e-9 * priced.total
+        return Replays(self.scheme).verified(self.schedule(ordered), self.objective, design, links, slack, True)
 
     def extended(self, plan: Plan) -> Plan:
         """`plan`, and then the best change each time, for as long as one surely pays."""
@@ -253,6 +261,11 @@ class Planner:
         """Whether a design with `new` beats every design with `old`: a gain within the gap is no gain."""
         decimals = self.single.decimals
         return bool(round(self.price(new).total, decimals) < round(self.price(old).bound, decimals))
+
+    def is_lower(self, new: Plan, old: Plan) -> bool:
+        """Whether its total is lower as printed, by however little."""
+        decimals = self.single.decimals
+        return round(self.price(new).total, decimals) < round(self.price(old).total, decimals)
 
     def leaders(self) -> Plan:
         """What a planner would take from the one ranking: its first places that pay, and fit with those before."""

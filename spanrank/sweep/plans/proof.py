@@ -53,13 +53,12 @@ class PlanProof:
         deadline = time.monotonic() + planner.sweep_rules.proof.time_limit
         for size in range(2, tried + 1):
             # The first two steps are proven for their own sake. Larger sets need only be no better than the plan.
-            found, self._floors[size] = best_set(
-                planner, size, planner.price(self.plan[:2] if size == 2 else lowest).total, deadline
-            )
+            to_beat = planner.price(self.plan[:2] if size == 2 else lowest).total
+            found, self._floors[size] = best_set(planner, size, to_beat, deadline)
             if found:
                 lowest = min(lowest, found, self._improve_from(found), key=lambda each: planner.price(each).total)
         self.stopped = time.monotonic() >= deadline and tried > 1
-        if is_whole and not self.is_optimal(self.plan) and self._is_lower(lowest, self.plan):
+        if is_whole and not self.is_optimal(self.plan) and planner.is_lower(lowest, self.plan):
             self.plan = planner.in_order(lowest)
 
     def is_best_of_its_size(self, plan: Plan) -> bool:
@@ -74,20 +73,14 @@ class PlanProof:
         planner = self._planner
         other, _ = planner.improved_by_swaps(planner.extended(found))
         # Among plans of two changes any lower total wins, since their proof is about the lowest.
-        if planner.surely_better(other, self.plan) or (
-            len(other) == len(self.plan) == 2 and self._is_lower(other, self.plan)
-        ):
+        is_lower_pair = len(other) == len(self.plan) == 2 and planner.is_lower(other, self.plan)
+        if is_lower_pair or planner.surely_better(other, self.plan):
             self.plan = planner.in_order(other)
         return other
 
-    def _is_lower(self, plan: Plan, other: Plan) -> bool:
-        planner = self._planner
-        decimals = self._planner.single.decimals
-        return round(planner.price(plan).total, decimals) < round(planner.price(other).total, decimals)
-
     def _within_gap(self, plan: Plan, floor: float) -> bool:
         planner = self._planner
-        decimals = self._planner.single.decimals
+        decimals = planner.single.decimals
         printed = 10.0**-decimals / 2 if decimals else 0
         return bool(within_gap(planner.price(plan).total - printed, floor, planner.gap))
 
@@ -109,12 +102,10 @@ def best_set(planner: Planner, size: int, to_beat: float, deadline: float) -> Be
     while starts := list(islice(waiting, wave)):
         if time.monotonic() >= deadline:
             return BestSet(best, 0)
-        results = planner.complete([planner.completions(*start) for start in starts], to_beat, deadline)
-        bound = min(bound, *(result.bound or 0 for result in results))
-        found = [(result.total, number) for number, result in enumerate(results) if result.total is not None]
-        if found:
-            to_beat, number = min(found)
-            best = planner.found_by(results[number], *starts[number])
+        found = planner.complete(starts, to_beat, deadline)
+        best = found.plan or best
+        to_beat = found.total
+        bound = min(bound, found.bound)
         wave = min(wave * WAVE_GROWTH, LARGEST_WAVE)
     return BestSet(best, bound)
 

@@ -97,7 +97,7 @@ def test_the_search_and_the_proof_both_keep_to_the_yearly_budget_and_the_earlies
 
 
 def test_a_plan_over_the_years_is_not_proven_by_a_search_that_ran_out_of_time(monkeypatch):
-    monkeypatch.setattr(completion._Search, "out_of_time", lambda search: search.facts.setdefault("stopped", True))
+    monkeypatch.setattr(completion.Search, "out_of_time", lambda search: search.facts.setdefault("stopped", True))
     assert list(planned(TRUNKS).status) == ["proven", "estimated"]  # the best single change needs no search
 
 
