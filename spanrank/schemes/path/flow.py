@@ -30,26 +30,29 @@ from spanrank.schemes.path.trees import Tree, grow, new_tree
 # A route is a row: its number of spans, then those spans from the target back to the root.
 RouteRows = NDArray[np.int32]
 HOPS = 0
-NO_ROUTE = -1
+NONE = -1
 # Traffic below this share of its demand is rounding error, and no route.
 DUST = 1e-13
 GAIN = 1e-7
 PIVOT = 1e-8
-NUDGE = 1e-10
+# Ties between routes go to the spans with most room, which saves two pivots in three; and then to the shortest.
+CROWDING = 1e-10
+NUDGE = 1e-12
 PIVOTS_EACH = 30  # for each span and demand; far more than is needed, but it ends any cycle
 
 
 class Basis(NamedTuple):
     """Room for the method's state, with one place for each span."""
 
-    inverse: Floats
+    inverse: Floats  # [span, place]. A pivot changes only the rows of spans that are full, which are few.
     value: Floats
     cost: Floats
-    owner: Ints  # the demand whose further route is here, or NO_ROUTE
+    owner: Ints  # the demand whose further route is here, or NONE
+    slack_of: Ints  # the span whose slack is here, or NONE
     route: RouteRows  # one more row holds the route that enters
     column: Floats  # what enters, in terms of the basis
     weights: Floats  # the dual solution
-    nudged: Floats  # the weights, with ties broken by length
+    nudged: Floats  # the weights, with ties broken
 
 
 class Moving(NamedTuple):
@@ -85,7 +88,7 @@ class FlowSolver:
         lengths = case.network.lengths
         self._case = case
         self.loads = np.full(affected.down.shape, np.inf)  # of each failure's last routes, and of those that stay
-        self._lengths = np.where(affected.down, np.inf, lengths / lengths.max())
+        self._lengths = np.where(affected.down, np.inf, lengths * (NUDGE / lengths.max()))
         self._main = np.zeros((len(case.commodities.links), case.graph.node_count), np.int32)
         self._on_main = case.commodities.links.copy()
         self._falling = np.empty(len(affected.links))
@@ -96,14 +99,14 @@ class FlowSolver:
     def weights_against(self, failure: int, links: Floats, tolerance: float) -> Floats | None:
         """Dual prices that show why `failure` does not fit into `links`. None if it does."""
         # The sum of the overloads falls faster. The worst overload gives weights that single out one bottleneck.
-        overload = self._solve(failure, links, np.ones(len(links)), tolerance, (math.inf, 1.0))
+        overload = self._solve(failure, links, np.ones(len(links)), tolerance, (math.inf, 1.0), CROWDING)
         return self._basis.weights.copy() if overload > tolerance else None
 
     def repaired(self, spare: Ints, price: Floats) -> Ints:
         """The spare that every failure needs, when each keeps within `spare` or adds the cheapest links."""
         allowed = (self._case.working + spare).astype(float)
         for failure in np.flatnonzero((self.loads > allowed + self._case.tolerance / 2).any(axis=1)).tolist():
-            self._fit_or_add(failure, allowed, price)
+            self._fit_or_add(failure, allowed, price, CROWDING)
         return self._spare_used()
 
     def design(self, spare: Ints, price: Floats) -> PathDesign:
@@ -113,7 +116,7 @@ class FlowSolver:
         self._known = self._no_known_routes()
         routes = []
         for failure in range(len(self.loads)):
-            self._fit_or_add(failure, allowed, price)
+            self._fit_or_add(failure, allowed, price, 0.0)
             routes.append(self._routes(failure))
         demands, traffic, hops, spans = map(np.concatenate, zip(*routes, strict=True))
         failures = np.repeat(np.arange(len(routes), dtype=np.int32), [len(own) for own, *_ in routes])
@@ -126,13 +129,15 @@ class FlowSolver:
         links = np.ceil(self.loads.max(axis=0) - self._case.tolerance / 2).astype(np.int64)
         return np.maximum(links - self._case.working, 0)
 
-    def _fit_or_add(self, failure: int, allowed: Floats, price: Floats) -> None:
+    def _fit_or_add(self, failure: int, allowed: Floats, price: Floats, crowding: float) -> None:
         tolerance = self._case.tolerance / 2
         price = np.maximum(price / (price.max() or 1), 0.001)
-        self._solve(failure, allowed, price, tolerance * price.min(), (math.inf,))
+        self._solve(failure, allowed, price, tolerance * price.min(), (math.inf,), crowding)
         np.maximum(allowed, np.ceil(self.loads[failure] - tolerance), out=allowed)
 
-    def _solve(self, failure: int, links: Floats, price: Floats, enough: float, bulks: tuple[float, ...]) -> float:
+    def _solve(
+        self, failure: int, links: Floats, price: Floats, enough: float, bulks: tuple[float, ...], crowding: float
+    ) -> float:
         graph = self._case.graph
         affected = self._case.affected
         commodities = self._case.commodities
@@ -142,7 +147,9 @@ class FlowSolver:
         moving = Moving(commodities.root[own], commodities.target[own], commodities.links[own], *routes)
         start(graph, lengths, moving, links - affected.staying[failure], price, self._basis, self._tree)
         for bulk in bulks:
-            overload = improve(graph, lengths, moving, price, bulk, enough, self._basis, self._tree)
+            overload = improve(graph, lengths, moving, price, bulk, enough, crowding, self._basis, self._tree)
+            if overload <= enough:
+                break
         self.loads[failure] = affected.staying[failure]
         add_loads(moving, self._basis, self.loads[failure])
         further = self._basis.owner >= 0
@@ -177,7 +184,8 @@ def new_basis(nodes: int, spans: int) -> Basis:
     """Room for a network of this size."""
     value, cost, column, weights, nudged = np.zeros((5, spans))
     routes = np.zeros((spans + 1, nodes), np.int32)
-    return Basis(np.zeros((spans, spans)), value, cost, np.zeros(spans, np.int64), routes, column, weights, nudged)
+    owner, slack_of = np.zeros((2, spans), np.int64)
+    return Basis(np.zeros((spans, spans)), value, cost, owner, slack_of, routes, column, weights, nudged)
 
 
 @loop
@@ -197,6 +205,12 @@ def _weight(route: RouteRows, weights: Floats) -> float:
     for hop in range(1, route[HOPS] + 1):
         weight += weights[np.uint64(route[hop])]
     return weight
+
+
+@loop
+def _add(total: Floats, times: float, line: Floats) -> None:
+    for place in range(len(total)):
+        total[place] += times * line[place]
 
 
 @loop
@@ -220,7 +234,8 @@ def start(graph: Graph, lengths: Floats, moving: Moving, room: Floats, price: Fl
         basis.inverse[span, span] = -1.0 if over else 1.0
         basis.value[span] = abs(room[span])
         basis.cost[span] = basis.weights[span] = price[span] * over
-        basis.owner[span] = NO_ROUTE
+        basis.owner[span] = NONE
+        basis.slack_of[span] = NONE if over else span
 
 
 @loop
@@ -237,14 +252,22 @@ def add_loads(moving: Moving, basis: Basis, loads: Floats) -> None:
 
 @loop
 def improve(
-    graph: Graph, lengths: Floats, moving: Moving, price: Floats, bulk: float, enough: float, basis: Basis, tree: Tree
+    graph: Graph,
+    lengths: Floats,
+    moving: Moving,
+    price: Floats,
+    bulk: float,
+    enough: float,
+    crowding: float,
+    basis: Basis,
+    tree: Tree,
 ) -> float:
     """Pivot until the price of the overload is least, or at most `enough`, and return that price.
 
     One more link costs `price` on its span, or `bulk` on all spans at once. `lengths` break ties between routes.
     """
-    inverse, value, cost, _, route, column, weights, nudged = basis
-    root, target, _, main, _, _, known, known_owner = moving
+    inverse, value, cost, _, slack_of, route, column, weights, nudged = basis
+    root, target, links, main, _, _, known, known_owner = moving
     spans = len(value)
     count = len(root)
     at = 0
@@ -269,19 +292,20 @@ def improve(
                 sign = -1.0
         if overload <= enough or not pivots:
             break
-        entering = NO_ROUTE
+        entering = NONE
+        slack = NONE
         paid = 0.0
+        for place in range(spans):
+            column[place] = 0.0
         if bulk_gain > gain:
             gain = bulk_gain
             paid = bulk
-            for place in range(spans):
-                column[place] = 0.0
-                for span in range(spans):
-                    column[place] -= inverse[place, span]
+            for span in range(spans):
+                _add(column, -1.0, inverse[span])
         elif chosen >= 0:
             paid = price[chosen] * (sign < 0)
-            for place in range(spans):
-                column[place] = sign * inverse[place, chosen]
+            slack = chosen if sign > 0 else NONE
+            _add(column, sign, inverse[chosen])
         else:
             best = -1
             for other in range(len(known)):
@@ -301,7 +325,11 @@ def improve(
                     continue
                 if searched != root[at]:
                     for span in range(spans):
-                        nudged[span] = max(weights[span], 0.0) + NUDGE * lengths[span]
+                        nudged[span] = max(weights[span], 0.0) + lengths[span] + crowding
+                    for place in range(spans):
+                        span = slack_of[place]
+                        if span != NONE:
+                            nudged[span] = lengths[span] + crowding / (1 + 10 * value[place] / links[at])
                     searched = root[at]
                     grow(graph, nudged, searched, tree)
                 if present - tree.reach[target[at]] > GAIN:
@@ -310,24 +338,20 @@ def improve(
                     gain = present - _weight(route[spans], weights)
             if entering < 0:
                 break
-            for place in range(spans):
-                column[place] = 0.0
-            for span in route[spans, 1 : route[spans, HOPS] + 1]:
-                for place in range(spans):
-                    column[place] += inverse[place, np.uint64(span)]
-            for span in main[entering, 1 : main[entering, HOPS] + 1]:
-                for place in range(spans):
-                    column[place] -= inverse[place, np.uint64(span)]
+            for hop in range(1, route[spans, HOPS] + 1):
+                _add(column, 1.0, inverse[route[spans, hop]])
+            for hop in range(1, main[entering, HOPS] + 1):
+                _add(column, -1.0, inverse[main[entering, hop]])
         unimproved = 0
-        if _pivot(basis, moving, entering, paid, gain):
+        if _pivot(basis, moving, entering, slack, paid, gain):
             searched = -1
     return overload
 
 
 @loop
-def _pivot(basis: Basis, moving: Moving, entering: int, paid: float, gain: float) -> bool:
+def _pivot(basis: Basis, moving: Moving, entering: int, slack: int, paid: float, gain: float) -> bool:
     """Bring in `basis.column`, a route of the demand `entering` or else a slack. True if the weights change."""
-    inverse, value, cost, owner, route, column, weights, _ = basis
+    inverse, value, cost, owner, slack_of, route, column, weights, _ = basis
     main = moving.main
     on_main = moving.on_main
     spans = len(value)
@@ -368,21 +392,19 @@ def _pivot(basis: Basis, moving: Moving, entering: int, paid: float, gain: float
         for place in range(spans):
             if owner[place] == emptied and place != leaving:
                 for span in range(spans):
-                    inverse[leaving, span] += inverse[place, span]
+                    inverse[span, leaving] += inverse[span, place]
         size = -size
-    pivot_line = inverse[leaving]
     for span in range(spans):
-        pivot_line[span] /= size
-        weights[span] += gain * pivot_line[span]
-    for place in range(spans):
-        rate = column[place]
-        if place != leaving and abs(rate) > 1e-14:
-            line = inverse[place]
-            for span in range(spans):
-                line[span] -= rate * pivot_line[span]
+        rate = inverse[span, leaving]
+        if abs(rate) > 1e-14:
+            rate /= size
+            weights[span] += gain * rate
+            _add(inverse[span], -rate, column)
+            inverse[span, leaving] = rate
     value[leaving] = step
     cost[leaving] = paid
     owner[leaving] = entering
+    slack_of[leaving] = slack
     for hop in range(route[spans, HOPS] + 1):
         route[leaving, hop] = route[spans, hop]
     return True

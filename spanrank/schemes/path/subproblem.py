@@ -36,8 +36,7 @@ LARGEST_DENOMINATOR = 12
 NOISE = 1e-7
 VIOLATED = 1e-6  # above the simplex method's own tolerance
 # A metric serves all failures, so it pays to solve the master again after this many are found.
-NEW_METRICS = 16
-NEW_METRICS_IF_INTEGER = 4
+NEW_METRICS = 4
 MOST_DISTANCES = 25_000_000  # demands times the base network's metrics; more of those are not kept
 
 
@@ -117,7 +116,7 @@ class PathSubproblem(Subproblem):
             return rows
         integer = np.rint(spare)
         if abs(spare - integer).max() < NOISE:
-            grown = self._grow_pool(integer, self._tolerance / 2, NEW_METRICS_IF_INTEGER)
+            grown = self._grow_pool(integer, self._tolerance / 2, NEW_METRICS)
         else:
             grown = self._grow_pool(spare, 10 * max(VIOLATED, self._tolerance), NEW_METRICS)
         return self.separate_from_pool(spare) if grown else NO_INEQUALITIES
