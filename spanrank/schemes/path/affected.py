@@ -20,7 +20,6 @@ CHUNK = 1 << 15  # affected demands that one call of the kernel has room for, be
 class Affected(NamedTuple):
     """From `failure` on, one entry for each demand that a failure affects. All traffic is in links."""
 
-    down: Flags  # (failures, spans)
     staying: Floats  # (failures, spans): the load of the working routes that are not hit
     failure: Ints
     demand: Ints
@@ -44,8 +43,8 @@ class PathCase:
     failures: Failures
     graph: Graph
     working: Ints
-    affected: Affected
     unrestorable: str = ""  # why no design exists. Any routes will do, so that takes a retirement.
+    is_idle: bool = False  # it has a candidate that no working route takes, or ties with
 
     @property
     def restorable(self) -> bool:
@@ -58,9 +57,27 @@ class PathCase:
         return self.failures.network
 
     @cached_property
+    def down(self) -> Flags:
+        """(failures, spans): whether the failure takes the span down."""
+        down = np.zeros((len(self.failures), self.network.span_count), np.bool_)
+        down[np.repeat(np.arange(len(down)), np.diff(self.failures.first)), self.failures.down] = True
+        return down
+
+    @cached_property
+    def affected(self) -> Affected:
+        """Counts the shortest routes that survive, and lists none, since ties can make them astronomically many."""
+        staying = np.zeros(self.down.T.shape)
+        failure, demand, links = map(np.concatenate, zip(*_in_chunks(self, staying), strict=True))
+        return Affected(np.ascontiguousarray(staying.T), failure, demand, links)
+
+    def count_affected(self) -> int:
+        """How many entries `affected` would have, without the memory for them."""
+        return sum(len(links) for *_, links in _in_chunks(self, np.zeros(self.down.T.shape)))
+
+    @cached_property
     def commodities(self) -> Commodities:
         """One search serves all the demands of a root, so each takes the end that more of them share."""
-        _, _, failure, demand, links = self.affected
+        _, failure, demand, links = self.affected
         nodes = self.graph.node_count
         a, b = self.network.demand_ends[demand].T
         ends = failure * nodes + np.stack((a, b))
@@ -83,25 +100,6 @@ class PathCase:
         """A route crosses a span once, so no span is loaded with more than all the traffic."""
         traffic = self.network.demand_amounts.sum() / self.network.demand_unit
         return np.maximum(int(np.ceil(traffic)) + 1 - self.working, 0)
-
-
-def find_affected(graph: Graph, failures: Failures) -> Affected:
-    """Counts the shortest routes that survive, and lists none, since ties can make them astronomically many."""
-    staying = np.zeros((len(graph.ends), len(failures)))
-    failure, demand, links = map(np.concatenate, zip(*_in_chunks(graph, failures, staying), strict=True))
-    return Affected(_down(failures), np.ascontiguousarray(staying.T), failure, demand, links)
-
-
-def count_affected(graph: Graph, failures: Failures) -> int:
-    """How many entries `find_affected` would give, without the memory for them."""
-    staying = np.zeros((len(graph.ends), len(failures)))
-    return sum(len(links) for *_, links in _in_chunks(graph, failures, staying))
-
-
-def _down(failures: Failures) -> Flags:
-    down = np.zeros((len(failures), failures.network.span_count), np.bool_)
-    down[np.repeat(np.arange(len(failures)), np.diff(failures.first)), failures.down] = True
-    return down
 
 
 class _Traffic(NamedTuple):
@@ -128,13 +126,15 @@ class _Counts(NamedTuple):
     heads: Ints
 
 
-def _in_chunks(graph: Graph, failures: Failures, staying: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
+def _in_chunks(case: PathCase, staying: Floats) -> Iterator[tuple[Ints, Ints, Floats]]:
     """The failure, the demand and the traffic of each entry. Fills `staying`, which has a row for each span."""
-    network = failures.network
+    graph = case.graph
+    failures = case.failures
+    network = case.network
     nodes = graph.node_count
     traffic = _Traffic(
         network.weights,
-        up=np.ascontiguousarray(~_down(failures).T, float),
+        up=np.ascontiguousarray(~case.down.T, float),
         parts=np.ascontiguousarray(failures.parts.T, np.int64),
         first=np.searchsorted(network.demand_ends[:, 0], np.arange(nodes + 1)),
         targets=network.demand_ends[:, 1].copy(),

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spanrank.compiled import loop
+from spanrank.compiled import as_int, loop
 from spanrank.network.graph import Graph
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.path.affected import PathCase
@@ -84,14 +84,13 @@ class FlowSolver:
     """Keeps each failure's last routes, since the links that are tried change little from one call to the next."""
 
     def __init__(self, case: PathCase) -> None:
-        affected = case.affected
         lengths = case.network.lengths
         self._case = case
-        self.loads = np.full(affected.down.shape, np.inf)  # of each failure's last routes, and of those that stay
-        self._lengths = np.where(affected.down, np.inf, lengths * (NUDGE / lengths.max()))
+        self.loads = np.full(case.down.shape, np.inf)  # of each failure's last routes, and of those that stay
+        self._lengths = np.where(case.down, np.inf, lengths * (NUDGE / lengths.max()))
         self._main = np.zeros((len(case.commodities.links), case.graph.node_count), np.int32)
         self._on_main = case.commodities.links.copy()
-        self._falling = np.empty(len(affected.links))
+        self._falling = np.empty(len(self._on_main))
         self._known = self._no_known_routes()
         self._basis = new_basis(case.graph.node_count, len(lengths))
         self._tree = new_tree(case.graph)
@@ -292,8 +291,8 @@ def improve(
                 sign = -1.0
         if overload <= enough or not pivots:
             break
-        entering = NONE
-        slack = NONE
+        entering = as_int(NONE)
+        slack = as_int(NONE)
         paid = 0.0
         for place in range(spans):
             column[place] = 0.0

@@ -14,7 +14,7 @@ def add_flows(program: ReferenceProgram, case: PathCase) -> None:
     commodities = case.commodities
     ends = case.graph.ends.tolist()
     for failure, (first, end) in enumerate(pairwise(commodities.first.tolist())):
-        crossing: dict[int, Terms] = {span: [] for span in np.flatnonzero(~affected.down[failure]).tolist()}
+        crossing: dict[int, Terms] = {span: [] for span in np.flatnonzero(~case.down[failure]).tolist()}
         for root in np.unique(commodities.root[first:end]).tolist():
             own = first + np.flatnonzero(commodities.root[first:end] == root)
             wanted = np.bincount(commodities.target[own], commodities.links[own], case.graph.node_count)

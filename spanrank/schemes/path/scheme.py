@@ -12,7 +12,7 @@ import numpy as np
 
 from spanrank.errors import InputError
 from spanrank.network.changes import Candidate
-from spanrank.network.failures import Failures, exposed_traffic, failure_count
+from spanrank.network.failures import exposed_traffic, failure_count
 from spanrank.network.graph import build_graph
 from spanrank.network.model import Network
 from spanrank.network.routing import TIE
@@ -20,7 +20,7 @@ from spanrank.schemes.benders.branch_and_cut import Search
 from spanrank.schemes.benders.master import Master
 from spanrank.schemes.benders.scheme import BendersScheme, DesignReader, PriceList, designed, searched
 from spanrank.schemes.benders.subproblem import OutOfTime
-from spanrank.schemes.path.affected import PathCase, count_affected, find_affected
+from spanrank.schemes.path.affected import PathCase
 from spanrank.schemes.path.flow import FlowSolver
 from spanrank.schemes.path.subproblem import Metrics, PathSubproblem, WarmStart, WarmSubproblem, verified_design
 from spanrank.schemes.path.verifier import replayed
@@ -53,9 +53,7 @@ class PathRestoration(BendersScheme[PathCase]):
     def base(self) -> PathCase:
         """The base network, routed."""
         graph = build_graph(self.network.node_count, self.network.ends)
-        return PathCase(
-            self.failures, graph, self.router.working(), find_affected(graph, self.failures), self._exposed(None)
-        )
+        return PathCase(self.failures, graph, self.router.working(), self._exposed(None))
 
     @property
     def restorable(self) -> bool:
@@ -63,13 +61,15 @@ class PathRestoration(BendersScheme[PathCase]):
         return not self._exposed(None)
 
     def prepare(self, candidate: Candidate | None) -> PathCase:
-        """Route the working traffic with `candidate`, and find what each failure affects."""
+        """Route the working traffic with `candidate`."""
         if candidate is None:
             return self.base
         failures = self.failures_with(candidate)
         graph = build_graph(self.network.node_count, failures.network.ends)
         working = self.router.working_with(candidate)
-        return PathCase(failures, graph, working, find_affected(graph, failures), self._exposed(candidate))
+        before, after = self.router.demand_lengths(candidate)
+        is_idle = bool((after > before * (1 + TIE * len(working))).all())
+        return PathCase(failures, graph, working, self._exposed(candidate), is_idle)
 
     def subproblem(self, case: PathCase, objective: PriceList, deadline: float = math.inf) -> PathSubproblem:
         """With the base network's pool."""
@@ -97,10 +97,8 @@ class PathRestoration(BendersScheme[PathCase]):
             )
             return designed(step, case.network, case.working, design, facts)
         if step.kind == ESTIMATE:
-            subproblem = self.subproblem(case, step.objective)
-            if isinstance(subproblem, WarmSubproblem) and self._is_idle(case):
-                subproblem.inherit_flows()
-            return designed(step, case.network, case.working, Search(Master(subproblem, pricing)).estimate(), {})
+            search = Search(Master(self.subproblem(case, step.objective), pricing))
+            return designed(step, case.network, case.working, search.estimate(), {})
         if step.kind != SIEVE:
             return searched(step, case.network, self.subproblem(case, step.objective, deadline), cutoff, deadline)
         bound = self.first_bound(case, step.objective, pricing, deadline)
@@ -114,7 +112,7 @@ class PathRestoration(BendersScheme[PathCase]):
         """Also refuse a study that would exhaust memory."""
         _check_network(self.network, self.rules.failures)
         super().check(methods, settings, benchmark)
-        _check_traffic(self.failures, self.rules.failures)
+        _check_traffic(self.base, self.rules.failures)
         if benchmark or IP in methods:
             _check_plain_program(self.base, "methods: ip" if IP in methods else "benchmark")
 
@@ -123,15 +121,6 @@ class PathRestoration(BendersScheme[PathCase]):
         if kind == IP:
             importlib.import_module("spanrank.schemes.path.reference")
         super().warm_up(LP)
-
-    def _is_idle(self, case: PathCase) -> bool:
-        """Whether `case` has a new span that no working route takes, or ties with."""
-        if case is self.base:
-            return False
-        network = case.network
-        a, b = network.ends[-1].tolist()
-        before, after = self.router.demand_lengths(Candidate(a, b, float(network.weights[-1])))
-        return bool((after > before * (1 + TIE * network.span_count)).all())
 
     def _exposed(self, candidate: Candidate | None) -> str:
         if self.context.lineage is None:
@@ -152,7 +141,7 @@ class PathRestoration(BendersScheme[PathCase]):
             subproblem = PathSubproblem(self.base, Metrics.round_each_node(self.base), deadline)
             master = Master(subproblem, objective.pricing(self.network))
             master.converge()
-            self._warm_starts[objective] = WarmStart(self.base, master, subproblem.weights, subproblem.loads)
+            self._warm_starts[objective] = WarmStart(self.base, master, subproblem)
         return self._warm_starts[objective]
 
 
@@ -172,10 +161,9 @@ def _check_network(network: Network, kinds: Sequence[str]) -> None:
         )
 
 
-def _check_traffic(failures: Failures, kinds: Sequence[str]) -> None:
+def _check_traffic(case: PathCase, kinds: Sequence[str]) -> None:
     """Refuse by the number of routes that a design would hold."""
-    network = failures.network
-    if (count := count_affected(build_graph(network.node_count, network.ends), failures)) > MOST_AFFECTED:
+    if (count := case.count_affected()) > MOST_AFFECTED:
         raise InputError(
             f"The failures hit a demand {count:,} times in all, and scheme: path takes at most {MOST_AFFECTED:,}, "
             f"since a design holds a route for each. {_remedy(kinds)}"
@@ -186,7 +174,7 @@ def _check_plain_program(case: PathCase, setting: str) -> None:
     """Refuse the `setting` that asks for the plain program, if that is too large to build."""
     failure = np.repeat(np.arange(len(case.failures)), np.diff(case.commodities.first))
     roots = np.unique(np.column_stack((failure, case.commodities.root)), axis=0)
-    if (flows := 2 * int((~case.affected.down).sum(axis=1)[roots[:, 0]].sum())) > MOST_FLOWS:
+    if (flows := 2 * int((~case.down).sum(axis=1)[roots[:, 0]].sum())) > MOST_FLOWS:
         raise InputError(
             f"{setting} cannot run: the plain program of scheme: path would have {flows:,} variables, and the limit "
             f"is {MOST_FLOWS:,}. Leave it out; the proof does not need it."

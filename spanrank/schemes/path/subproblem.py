@@ -85,19 +85,18 @@ class PathSubproblem(Subproblem):
         self.deadline = deadline
         self.weights = pool.weights
         self._case = case
-        self._needs = pool.needs(case)
+        self._needs = self._first_needs(pool)
         self._tolerance = case.tolerance
         self._next_failure = 0
         self.inherited = NO_INEQUALITIES
 
-    @cached_property
-    def _flows(self) -> FlowSolver:
-        return FlowSolver(self._case)
+    def _first_needs(self, pool: Metrics) -> Floats:
+        return pool.needs(self._case)
 
-    @property
-    def loads(self) -> Floats:
-        """(failures, spans): the loads of each failure's latest routes; infinite where it has had none."""
-        return self._flows.loads
+    @cached_property
+    def flows(self) -> FlowSolver:
+        """Made late, since the sieve solves none."""
+        return FlowSolver(self._case)
 
     def separate_from_pool(self, spare: Floats) -> Inequalities:
         """For each metric, the failure whose inequality `spare` violates most."""
@@ -105,7 +104,7 @@ class PathSubproblem(Subproblem):
         return self._rows(violated, failures) if len(violated) else NO_INEQUALITIES
 
     def _rows(self, metrics: Ints, failures: Ints) -> Inequalities:
-        weights = np.where(self._case.affected.down[failures], 0, self.weights.T[metrics])
+        weights = np.where(self._case.down[failures], 0, self.weights.T[metrics])
         needs = self._needs[failures, metrics] - np.einsum("ij,j->i", weights, self.working)
         return Inequalities.from_dense(failures, weights, needs)
 
@@ -123,12 +122,12 @@ class PathSubproblem(Subproblem):
 
     def restore(self, spare: Ints, price: Floats) -> Arrays:
         """Every failure's routes, verified."""
-        return verified_design(self._case, self._flows, spare, price)
+        return verified_design(self._case, self.flows, spare, price)
 
     def draft(self, spare: Ints, pricing: Pricing, rows: Inequalities) -> Arrays:
         """Takes away one link at a time, from the costliest span first."""
         free = usable_free_spare(pricing, self.working, self.most_spare)
-        spare = np.maximum(self._flows.repaired(spare, pricing.price), free)
+        spare = np.maximum(self.flows.repaired(spare, pricing.price), free)
         with contextlib.suppress(OutOfTime):
             for span in np.argsort(-pricing.price, kind="stable").tolist():
                 while spare[span] > free[span]:
@@ -157,14 +156,14 @@ class PathSubproblem(Subproblem):
         """Add the metrics of up to `most` failures that do not fit. Returns whether there was any."""
         case = self._case
         links = self.working + spare
-        doubtful = np.flatnonzero((self._flows.loads > links + tolerance).any(axis=1))
+        doubtful = np.flatnonzero((self.flows.loads > links + tolerance).any(axis=1))
         found = []
         # Going on from where the last call ended gives every failure its turn.
         for failure in np.roll(doubtful, -int(np.searchsorted(doubtful, self._next_failure))).tolist():
             self.check_time()
-            weights = self._flows.weights_against(failure, links, tolerance)
+            weights = self.flows.weights_against(failure, links, tolerance)
             if weights is not None:
-                found.append(_tidied(case.graph, weights, case.affected.down[failure]))
+                found.append(_tidied(case.graph, weights, case.down[failure]))
                 self._next_failure = failure + 1
                 if len(found) == most:
                     break
@@ -179,10 +178,11 @@ class PathSubproblem(Subproblem):
 class WarmStart:
     """The base network's cut pool, the optimal basis of its master LP, and the loads that fit that optimum."""
 
-    def __init__(self, base: PathCase, master: Master, weights: Floats, loads: Floats) -> None:
+    def __init__(self, base: PathCase, master: Master, solved: PathSubproblem) -> None:
+        weights = solved.weights
         master.drop_rows(0)
         rows = master.rows
-        down = base.affected.down[rows.failure]
+        down = base.down[rows.failure]
         binding = [_extended(base.graph, *row) for row in zip(rows.dense(len(weights)), down, strict=True)]
         # The metrics of the binding rows come first. Of the others, the newest are kept.
         kept = MOST_DISTANCES // max(len(base.network.demand_amounts), 1)
@@ -191,12 +191,14 @@ class WarmStart:
         places.update({each.tobytes(): each for each in weights.T[-kept:]})
         position = {key: at for at, key in enumerate(places)}
         self.base = base
-        self.loads = loads
+        self.loads = solved.flows.loads
         self.basis = master.basis
         self.unit = price_unit(master.pricing)
         self.row_metrics = np.array([position[each.tobytes()] for each in binding], np.int64)
-        self.row_failures = [_identity(base.failures[at]) for at in rows.failure.tolist()]
+        self.row_failures = rows.failure
+        self.identities = [_identity(failure) for failure in base.failures]
         self.pool = Metrics.of(base, np.array(list(places.values())).T)
+        self.needs = self.pool.needs(base)
 
     @cached_property
     def binding_pool(self) -> Metrics:
@@ -208,23 +210,35 @@ class WarmSubproblem(PathSubproblem):
     """For the base network, or that with one more span. `pool` starts with the base network's binding metrics."""
 
     def __init__(self, case: PathCase, start: WarmStart, pool: Metrics, deadline: float = math.inf) -> None:
-        super().__init__(case, pool if case is start.base else pool.with_last_span(start.base, case), deadline)
         self._start = start
         position = {_identity(failure): at for at, failure in enumerate(case.failures)}
-        self.inherited = self._rows(
-            start.row_metrics, np.array([position[key] for key in start.row_failures], np.int64)
-        )
+        self._positions = np.array([position[key] for key in start.identities], np.int64)  # of the base's failures
+        super().__init__(case, pool if case is start.base else pool.with_last_span(start.base, case), deadline)
+        self.inherited = self._rows(start.row_metrics, self._positions[start.row_failures])
 
-    def inherit_flows(self) -> None:
-        """For a new span that changes no working route: a failure is solved again only once its old loads do not fit.
+    def _first_needs(self, pool: Metrics) -> Floats:
+        """An idle span whose cut is the only new failure, and that rescues nothing, leaves them as they were."""
+        failures = self._case.failures
+        before = self._start.base.failures
+        if not self._case.is_idle or len(failures) > len(before) + 1:
+            return pool.needs(self._case)
+        if failures.lineage is None and not np.array_equal(failures.parts[self._positions], before.parts):
+            return pool.needs(self._case)
+        needs = np.zeros((len(failures), pool.weights.shape[1]))
+        needs[self._positions] = self._start.needs[:, : needs.shape[1]]
+        return needs
+
+    @cached_property
+    def flows(self) -> FlowSolver:
+        """With an idle span, a failure is solved again only once the base network's loads do not fit.
 
         A failure that cuts traffic off in the base network may have more to restore now, so it inherits nothing.
         """
-        before = self._start.base.failures
-        position = {_identity(failure): at for at, failure in enumerate(self._case.failures)}
-        kept = np.setdiff1d(np.arange(len(before)), before.splitting)
-        now = [position[_identity(before[at])] for at in kept.tolist()]
-        self.loads[now] = np.pad(self._start.loads[kept], ((0, 0), (0, 1)))
+        flows = FlowSolver(self._case)
+        if self._case.is_idle:
+            flows.loads[self._positions] = np.pad(self._start.loads, ((0, 0), (0, 1)))
+            flows.loads[self._positions[self._start.base.failures.splitting]] = np.inf
+        return flows
 
     def first_basis(self, pricing: Pricing) -> Basis:
         """That of the base network's optimum."""
