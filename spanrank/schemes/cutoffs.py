@@ -23,7 +23,7 @@ class Cutoffs:
         self.objectives = objectives
         lengths = np.array([candidate.length for candidate in candidates])
         # By objective: the prices on the network's spans, and the price on each candidate.
-        self.prices = [(each.pricing(network), each.link + each.link_per_length * lengths) for each in objectives]
+        self.prices = [(each.pricing(network), each.link_prices(lengths)) for each in objectives]
 
     def still_open(self, rows: Ints, normal: Floats, peaks: Floats, link_load: float) -> Flags:
         """Raise the bounds of the candidates in `rows`, given tables with a row for every candidate.

@@ -3,7 +3,7 @@
 import time
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -63,35 +63,25 @@ class ExactScheme(Scheme):
         """As `needs` for today's demand, but it may give None for a candidate that `cutoffs` has closed."""
         return self.needs(candidates, np.ones(1))
 
-    def evaluate(self, tasks: Sequence[Task]) -> list[list[Result]]:
-        """Sizes the candidates together, then prices each by every objective.
+    @cached_property
+    def years(self) -> Callable[[CostModel], ExactYears]:
+        """This scheme over a model's horizon."""
+        return cache(partial(ExactYears, self))
 
-        The step `bound` may stop short of a total. Its task's `extra` is the cutoff for each objective.
-        """
+    def evaluate(self, tasks: Sequence[Task]) -> list[list[Result]]:
+        """Takes the candidates together. All tasks have steps of one kind: `sieve`, `bound` or `exact`."""
         years = max(step.objective.horizon.years for step in tasks[0].steps)
         if len(tasks) > 1 and len(tasks) * years * self.network.span_count > MOST_NEEDS:
             middle = len(tasks) // 2
             return self.evaluate(tasks[:middle]) + self.evaluate(tasks[middle:])
         started = time.perf_counter()
-        if tasks[0].steps[0].kind == SIEVE:
-            results = self._sieved(tasks)
-        else:
-            models = {step.objective.model for task in tasks for step in task.steps}
-            sized, bounds = self._within_cutoffs(tasks) if models == {None} else ({}, {})
-            changes = [task.candidate for task in tasks if not isinstance(task.candidate, Schedule)]
-            needs = self._needs_by_model([each for each in dict.fromkeys(changes) if each not in sized], models)
-            needs.get(None, {}).update(sized)
-            results = [
-                [
-                    bounds.get((task.position, step)) or self._result(task, step, needs[step.objective.model])
-                    for step in task.steps
-                ]
-                for task in tasks
-            ]
+        take = {SIEVE: self._sieved, BOUND: self._screened}.get(tasks[0].steps[0].kind, self._sized)
+        results = take(tasks)
         seconds = (time.perf_counter() - started) / sum(len(task.steps) for task in tasks)
         return [[result._replace(seconds=seconds) for result in found] for found in results]
 
     def _sieved(self, tasks: Sequence[Task]) -> list[list[Result]]:
+        """The sieve's bound for a new span at one price a link; else 0."""
         spans = [task.candidate for task in tasks if isinstance(task.candidate, Candidate)]
         objectives = {step.objective for task in tasks for step in task.steps if not step.objective.model}
         bounds: dict[Objective, dict[Any, float]] = {
@@ -102,64 +92,50 @@ class ExactScheme(Scheme):
             for task in tasks
         ]
 
-    def _within_cutoffs(self, tasks: Sequence[Task]) -> tuple[dict[Any, Any], dict[tuple[int, Step], Result]]:
-        """For the new spans that have cutoffs: each one's need or None, and the bounds of those with None."""
-        tasks = [task for task in tasks if task.steps[0].kind == BOUND and task.extra]
-        spans = {task.position: task.candidate for task in tasks if isinstance(task.candidate, Candidate)}
-        tasks = [task for task in tasks if task.position in spans]
-        if not tasks:
-            return {}, {}
-        objectives = list(tasks[0].extra)
+    def _screened(self, tasks: Sequence[Task]) -> list[list[Result]]:
+        """Only a bound for a new span that passes all its task's cutoffs at one price a link; else the total."""
+        objectives = [objective for objective, _ in tasks[0].cutoffs]
+        spans = {at: task.candidate for at, task in enumerate(tasks) if isinstance(task.candidate, Candidate)}
+        if not (spans and objectives) or any(objective.model for objective in objectives):
+            return self._sized(tasks)
         candidates = list(spans.values())
-        cutoffs = Cutoffs(self.network, candidates, objectives, np.array([list(task.extra.values()) for task in tasks]))
-        needs: dict[Any, Need | None] = {}
-        bounds: dict[tuple[int, Step], Result] = {}
-        for task, need, row in zip(tasks, self.needs_within(candidates, cutoffs), cutoffs.bounds.tolist(), strict=True):
-            if need is None:
-                needs.setdefault(task.candidate, None)
-                bounds |= {
-                    (task.position, step): Result(bound=row[objectives.index(step.objective)]) for step in task.steps
-                }
-            else:
-                needs[task.candidate] = need
-        return needs, bounds
+        table = np.array([[cutoff for _, cutoff in tasks[at].cutoffs] for at in spans])
+        cutoffs = Cutoffs(self.network, candidates, objectives, table)
+        needs = self.needs_within(candidates, cutoffs)
+        results = {}
+        for (at, span), need, bounds in zip(spans.items(), needs, cutoffs.bounds.tolist(), strict=True):
+            results[at] = [
+                self._priced(span, step, need) if need else Result(bound=bounds[objectives.index(step.objective)])
+                for step in tasks[at].steps
+            ]
+        others = iter(self._sized([task for at, task in enumerate(tasks) if at not in spans]))
+        return [results.get(at) or next(others) for at in range(len(tasks))]
 
-    def years(self, model: CostModel) -> ExactYears:
-        """This scheme over the model's horizon."""
-        if model not in self._years:
-            self._years[model] = ExactYears(self, model)
-        return self._years[model]
-
-    @cached_property
-    def _years(self) -> dict[CostModel, ExactYears]:
-        return {}
-
-    def _needs_by_model(
-        self, changes: list[AnyChange | None], models: set[CostModel | None]
-    ) -> dict[CostModel | None, dict[AnyChange | None, Need]]:
-        needs: dict[CostModel | None, list[Need]] = {
-            model: self.years(model).needs(changes) for model in models if model
+    def _sized(self, tasks: Sequence[Task]) -> list[list[Result]]:
+        """Sizes each candidate once, then prices it by every objective."""
+        changes = list(dict.fromkeys(task.candidate for task in tasks if not isinstance(task.candidate, Schedule)))
+        models = {step.objective.model for task in tasks for step in task.steps}
+        by_model: dict[CostModel | None, list[Need]] = {
+            each: self.years(each).needs(changes) for each in models if each
         }
         if None in models:
             # Under even growth the first year is already sized, and it is all that a step with no model reads.
-            shared = next(iter(needs.values()), None) if self.network.forecast is None else None
-            needs[None] = shared or self.needs(changes, np.ones(1))
-        return {model: dict(zip(changes, found, strict=True)) for model, found in needs.items()}
-
-    def _pricing(self, change: AnyChange | None, objective: Objective) -> Pricing:
-        if not isinstance(change, Candidate):
-            return objective.pricing(self.network_with(change))
-        price, installed = objective.pricing(self.network)  # much quicker than making the candidate's network
-        own_price = objective.link + objective.link_per_length * change.length
-        return Pricing(np.concatenate((price, [own_price])), np.concatenate((installed, [0])))
+            shared = next(iter(by_model.values()), None) if self.network.forecast is None else None
+            by_model[None] = shared or self.needs(changes, np.ones(1))
+        needs = {model: dict(zip(changes, found, strict=True)) for model, found in by_model.items()}
+        return [[self._result(task, step, needs[step.objective.model]) for step in task.steps] for task in tasks]
 
     def _result(self, task: Task, step: Step, needs: dict[AnyChange | None, Need]) -> Result:
-        change, model = task.candidate, step.objective.model
+        change = task.candidate
+        model = step.objective.model
         if isinstance(change, Schedule) or (model and change is None):
             return self.years(step.objective.cost_model).of_schedule(schedule_of(change, 0), step.keep_design)
         if model and change is not None:
             return self.years(model).of_change(change, needs[change], task.offsets, step.keep_design)
-        need = needs[change]
+        return self._priced(change, step, needs[change])
+
+    def _priced(self, change: AnyChange | None, step: Step, need: Need) -> Result:
+        """The result of a step with no cost model."""
         if need.unrestorable:
             return Result(facts={"unrestorable": need.unrestorable})
         working = need.working[0]
@@ -167,6 +143,13 @@ class ExactScheme(Scheme):
         total = self._pricing(change, step.objective).total(need.links[0])
         design = (spare, working, *self.design_details(change)) if step.keep_design else None
         return Result(int(working.sum()), int(spare.sum()), total, total, design=design)
+
+    def _pricing(self, change: AnyChange | None, objective: Objective) -> Pricing:
+        if not isinstance(change, Candidate):
+            return objective.pricing(self.network_with(change))
+        price, installed = objective.pricing(self.network)  # much quicker than making the candidate's network
+        own_price = objective.link_prices(np.array([change.length]))
+        return Pricing(np.concatenate((price, own_price)), np.concatenate((installed, [0])))
 
 
 class Prepared(Protocol):

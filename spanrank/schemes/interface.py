@@ -1,12 +1,13 @@
 """What the sweep asks of a recovery scheme. `docs/extending.md` shows how to add one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from spanrank.costs.model import CostModel
 from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates
 from spanrank.network.changes import AnyChange, Candidate, Change, Lineage, combined
@@ -19,6 +20,9 @@ from spanrank.schemes.replay import Replay
 from spanrank.schemes.rules import Context
 from spanrank.schemes.steps import CLOSE, IP, Arrays, MethodSettings, Result, Step, Task
 from spanrank.wording import counted, some
+
+if TYPE_CHECKING:
+    from spanrank.schemes.years import Years
 
 # Solver tolerances are absolute, and stop telling one link from none far beyond this.
 MOST_WORKING = 10**8
@@ -51,10 +55,11 @@ class Scheme(ABC):
     least_batch = 1  # candidates that should come together, where they share work
     first_wave = 16  # candidates that the proof refines before it first looks at the leaders
     has_sieve = False  # an exact scheme that bounds a new span much faster than it sizes one
-    fingerprint: Ints | None = None  # whatever else saved results depend on
 
     def __init__(self, context: Context) -> None:
-        self.context, self.network, self.rules = context, context.network, context.rules
+        self.context = context
+        self.network = context.network
+        self.rules = context.rules
 
     @abstractmethod
     def evaluate(self, tasks: Sequence[Task]) -> list[list[Result]]:
@@ -63,6 +68,16 @@ class Scheme(ABC):
     @abstractmethod
     def replay(self, candidate: Candidate | None, design: Arrays) -> Replay:
         """Take a design through every failure, with code that its maker does not share. Raises DesignError."""
+
+    @property
+    @abstractmethod
+    def years(self) -> Callable[[CostModel], "Years[Any]"]:
+        """This scheme over a model's horizon. It is made once for each model."""
+
+    @property
+    def fingerprint(self) -> Ints | None:
+        """Whatever saved results depend on, besides the context."""
+        return None
 
     def network_with(self, change: AnyChange | None) -> Network:
         """The changed network. A new span comes last."""
@@ -128,7 +143,8 @@ class Scheme(ABC):
 
     def check(self, methods: Sequence[str], settings: MethodSettings, benchmark: bool) -> None:
         """Raise InputError for a study that is past this scheme's limits."""
-        network, share = self.network, min(self.rules.normal_utilisation, self.rules.failure_utilisation)
+        network = self.network
+        share = min(self.rules.normal_utilisation, self.rules.failure_utilisation)
         # The first test keeps the links within the range of whole numbers that routing counts in.
         countable = network.demand_amounts.sum() / network.demand_unit / share < 1e18
         if not countable or self.router.working().max() > MOST_WORKING * share:
@@ -139,7 +155,8 @@ class Scheme(ABC):
 
     def warnings(self) -> list[str]:
         """What a planner should know about the base network before reading its ranking."""
-        failures, names = self.failures, []
+        failures = self.failures
+        names = []
         for at in failures.splitting.tolist():
             if failures[at].is_proposed(self.network):
                 continue
@@ -158,13 +175,14 @@ class Scheme(ABC):
 
     def rescued(self, candidates: Candidates) -> dict[int, Rescued]:
         """By position, each candidate that gives exempt traffic a way round."""
-        failures, network = self.failures, self.network
+        failures = self.failures
+        network = self.network
         found: dict[int, list[tuple[str, int]]] = {}
         for at in failures.splitting.tolist():
-            failure, part = failures[at], failures.parts[at]
+            failure = failures[at]
             if failure.is_proposed(network):
                 continue
-            pieces, piece = np.unique(part, return_inverse=True)
+            pieces, piece = np.unique(failures.parts[at], return_inverse=True)
             between = np.zeros((len(pieces), len(pieces)))
             np.add.at(between, tuple(piece[network.demand_ends.T]), network.demand_amounts)
             links = whole_links(np.maximum(between, between.T) if network.directed else between + between.T, network)
@@ -203,5 +221,6 @@ def _small_network() -> Network:
     """Five fully joined nodes, one span of them made a chain: something to reduce, and something left."""
     ends = np.array([(0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4), (2, 3), (2, 4), (3, 4), (0, 5), (5, 1)], np.int64)
     pairs = np.unique(np.sort(ends), axis=0)
-    amounts, risks = pairs.sum(axis=1).astype(float), (Risk("duct", (0, 1), 1.0),)
+    amounts = pairs.sum(axis=1).astype(float)
+    risks = (Risk("duct", (0, 1), 1.0),)
     return Network(tuple("abcdef"), np.zeros((6, 2)), False, ends, np.ones(len(ends)), pairs, amounts, risks=risks)

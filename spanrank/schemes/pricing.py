@@ -75,9 +75,13 @@ class Objective(NamedTuple):
         """The years that the total covers."""
         return self.cost_model.horizon
 
+    def link_prices(self, lengths: Floats) -> Floats:
+        """The price of a link on spans of these lengths."""
+        return self.link + self.link_per_length * lengths
+
     def pricing(self, network: Network) -> Pricing:
-        """The price of a link on each span of `network`."""
-        price = self.link + self.link_per_length * network.lengths
+        """The same on each span of `network`, with the links that are free."""
+        price = self.link_prices(network.lengths)
         if self.in_money and network.installed is not None:
             return Pricing(price, network.installed)
         return Pricing(price, np.zeros(network.span_count, np.int64))

@@ -47,8 +47,10 @@ class Replay(NamedTuple):
 
     def sized_by(self) -> list[Aftermath | None]:
         """For each span, the first failure in which it needs most; None if none needs more than normal running."""
-        most, worst = self.normal.astype(float), np.full(len(self.normal), -1)
+        most = self.normal.astype(float)
+        worst = np.full(len(most), -1)
         for at, aftermath in enumerate(self.aftermaths):
             higher = aftermath.links > most * (1 + 1e-9) + 1e-9
-            most[higher], worst[higher] = aftermath.links[higher], at
+            most[higher] = aftermath.links[higher]
+            worst[higher] = at
         return [None if at < 0 else self.aftermaths[at] for at in worst.tolist()]

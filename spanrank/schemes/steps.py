@@ -79,3 +79,5 @@ class Task(NamedTuple):
     extra_key: bytes = b""  # identifies `extra`
     # For a step with a cost model: by build year, what else the candidate costs above the least. Infinite if too early.
     offsets: tuple[float, ...] = ()
+    # For `bound` under an exact scheme, which takes all objectives at once: the cutoff of each.
+    cutoffs: tuple[tuple[Objective, float], ...] = ()

@@ -22,10 +22,9 @@ MONEY = Objective("cost", link=3, link_per_length=0.5, in_money=True)
 
 def results(scheme, candidates, kind, objective, cutoffs=None):
     steps = (Step(kind, objective),)
-    extras = [None] * len(candidates) if cutoffs is None else [{objective: cutoff} for cutoff in cutoffs]
-    tasks = [
-        Task(at, each, steps, extra=extra) for at, (each, extra) in enumerate(zip(candidates, extras, strict=True))
-    ]
+    tasks = [Task(at, each, steps) for at, each in enumerate(candidates)]
+    if cutoffs is not None:
+        tasks = [task._replace(cutoffs=((objective, cutoff),)) for task, cutoff in zip(tasks, cutoffs, strict=True)]
     return [result for (result,) in scheme.evaluate(tasks)]
 
 

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol
 
 from spanrank.costs.model import CostModel
@@ -49,17 +49,12 @@ class BendersScheme(SearchScheme[Case]):
         """With one design a year."""
         return self.years(step.objective.cost_model).take(step, task, deadline)
 
-    def years(self, model: CostModel) -> "SearchedYears":
-        """This scheme over the model's horizon."""
+    @cached_property
+    def years(self) -> Callable[[CostModel], "SearchedYears"]:
+        """This scheme over a model's horizon."""
         from spanrank.schemes.benders.years.steps import SearchedYears  # late: it needs HiGHS
 
-        if model not in self._years:
-            self._years[model] = SearchedYears(self, model)
-        return self._years[model]
-
-    @cached_property
-    def _years(self) -> "dict[CostModel, SearchedYears]":
-        return {}
+        return cache(partial(SearchedYears, self))
 
 
 def searched(step: Step, network: Network, subproblem: Subproblem, cutoff: float, deadline: float) -> Result:

@@ -69,7 +69,7 @@ class DedicatedProtection(ExactScheme):
         return self.base.costs.changed(self.context.lineage) if self.context.lineage else self.base.costs
 
     @cached_property
-    def fingerprint(self) -> Ints:  # type: ignore[override]
+    def fingerprint(self) -> Ints:
         """Names settle ties, so saved results depend on them."""
         return np.append(self.costs.name_ranks, self.costs.spans[:, LOT])
 

@@ -69,7 +69,7 @@ class Sieve:
         """No design with the candidate costs less."""
         ends = np.array([each[:2] for each in candidates], np.int64)
         metrics = np.array([self._base.costs.units(each)[0] for each in candidates], np.int64)
-        prices = self._objective.link + self._objective.link_per_length * np.array([each.length for each in candidates])
+        prices = self._objective.link_prices(np.array([each.length for each in candidates]))
         savings = np.zeros(len(candidates))
         _most_saved(self._parts, self._base.distances, self._prices, ends, metrics, prices, savings)
         return np.maximum(self._today - savings, 0)

@@ -300,7 +300,7 @@ class SingleCuts(SpanRestoration):
     """Against one cut at a time. The thesis's heuristics apply."""
 
     @property
-    def fingerprint(self) -> Ints:  # type: ignore[override]
+    def fingerprint(self) -> Ints:
         """Saved results depend on the hop limits."""
         return self.limits
 

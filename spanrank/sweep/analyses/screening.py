@@ -10,7 +10,6 @@ from spanrank.results import BASE
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.steps import BOUND, EXACT, SIEVE, Step, Task
 from spanrank.sweep.analyses.scores import Scores
-from spanrank.sweep.execution.keys import digest_of
 from spanrank.sweep.execution.runner import Runner
 
 # Waves have fixed sizes, and a wave's cutoffs come from the earlier ones. So no result depends on the workers.
@@ -72,8 +71,7 @@ def _to_beat(scores: Scores, top: int) -> float:
 
 
 def _with_cutoffs(task: Task, scores: Sequence[Scores], cutoffs: Floats) -> Task:
-    extra = {score.objective: cutoff for score, cutoff in zip(scores, cutoffs.tolist(), strict=True)}
-    return task._replace(extra=extra, extra_key=digest_of(cutoffs))
+    return task._replace(cutoffs=tuple(zip((score.objective for score in scores), cutoffs.tolist(), strict=True)))
 
 
 def _unsized(scores: Scores) -> Ints:

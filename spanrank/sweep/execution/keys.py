@@ -92,6 +92,8 @@ def task_key(step: bytes, task: Task) -> tuple[bytes, int, int, float, float]:
     change = task.candidate
     if task.offsets:
         step += digest_of(task.offsets)
+    if task.cutoffs:
+        step += digest_of([cutoff for _, cutoff in task.cutoffs])
     if not isinstance(change, Candidate):
         own = b"" if change is None else digest_of(change)
         return step + own + task.extra_key, -1, -1, 0.0, task.cutoff

@@ -155,7 +155,7 @@ class _State:
             if isinstance(scheme, ExactScheme):
                 self.needs.update(zip(group, scheme.years(model).needs(changes), strict=True))
             else:
-                self.bounds[list(group)] = scheme.years(model).year_bounds(changes)  # type: ignore[attr-defined]
+                self.bounds[list(group)] = scheme.years(model).year_bounds(changes)
         for row, need in self.needs.items():
             stage = self.stage(row)
             self.bounds[row] = np.inf if need.unrestorable else year_bounds(model, stage, need.links, need.units)

@@ -135,6 +135,8 @@ def test_the_task_the_fingerprint_and_the_descent_count():
         key(cutoff=5),
         key(offsets=(0, 1)),
         key(extra_key=b"x"),
+        key(cutoffs=((OBJECTIVE, 5),)),
+        key(cutoffs=((OBJECTIVE, 6),)),
         key(fingerprint=np.array([1])),
         key(network=retired),
         key(network=retired, lineage=lineage),
