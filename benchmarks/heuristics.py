@@ -19,13 +19,13 @@ from spanrank.readers.discovery import discover_network
 from spanrank.schemes.benders.master import Master
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.rules import Context, Rules
-from spanrank.schemes.span.heuristics.gradual import tighten_gradually
-from spanrank.schemes.span.heuristics.orders import Latching
+from spanrank.schemes.span.heuristics.latching import Latching
 from spanrank.schemes.span.method_names import METHODS, ORDERS, REDUCTIONS, SpanSettings
 from spanrank.schemes.span.methods import design_with
 from spanrank.schemes.span.problem import Outcome, Problem
 from spanrank.schemes.span.scheme import SingleCuts
 from spanrank.schemes.span.subproblem import SpanSubproblem
+from spanrank.schemes.span.tightening import tighten_gradually
 from spanrank.schemes.steps import MethodSettings
 from spanrank.study.loading import load_study
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spanrank.compiled import kernel, loop
+from spanrank.compiled import loop
 from spanrank.network.model import Flags, Ints
 
 UNREACHED = 1 << 30
@@ -33,25 +33,34 @@ def build_graph(node_count: int, ends: Ints) -> Graph:
     return Graph(ends, first, tails[arcs ^ 1], arcs >> 1)
 
 
-@kernel
-def hops_from(graph: Graph, origin: int, avoided_span: int) -> Ints:
-    """Fewest spans from `origin` to each node without `avoided_span`; UNREACHED where there is no way."""
-    hops = np.full(len(graph.first) - 1, UNREACHED, np.int64)
-    queue = np.empty(len(hops), np.int64)
-    hops[origin] = 0
-    queue[0] = origin
-    queued = 1
-    taken = 0
-    while taken < queued:
-        node = queue[taken]
-        taken += 1
-        for arc in range(graph.first[node], graph.first[node + 1]):
-            other = graph.head[arc]
-            if hops[other] == UNREACHED and graph.span[arc] != avoided_span:
-                hops[other] = hops[node] + 1
-                queue[queued] = other
-                queued += 1
-    return hops
+def hop_table(graph: Graph, origins: Ints, avoided: Ints) -> Ints:
+    """A row for each origin: the fewest spans to each node without its `avoided` span, or else UNREACHED."""
+    table = np.full((len(origins), graph.node_count), UNREACHED)
+    _count_hops(graph, origins, avoided, table, np.empty(graph.node_count + 1, np.int64))
+    return table
+
+
+@loop
+def _count_hops(graph: Graph, origins: Ints, avoided: Ints, table: Ints, queue: Ints) -> None:
+    """Breadth first from each origin. It has no test to mispredict: a known node is queued and overwritten."""
+    at = np.uint64
+    for row in range(len(table)):
+        hops = table[row]
+        cut = avoided[row]
+        taken = 0
+        queued = 1
+        queue[0] = origins[row]
+        hops[origins[row]] = 0
+        while taken < queued:
+            node = queue[at(taken)]
+            taken = taken + 1
+            further = hops[at(node)] + 1
+            for arc in range(graph.first[at(node)], graph.first[at(node + 1)]):
+                other = graph.head[at(arc)]
+                is_new = (hops[at(other)] == UNREACHED) & (graph.span[at(arc)] != cut)
+                hops[at(other)] -= is_new * (UNREACHED - further)
+                queue[at(queued)] = other
+                queued += is_new
 
 
 @loop
@@ -76,8 +85,7 @@ def label_pieces(ends: Ints, is_down: Flags, root: NDArray[np.signedinteger]) ->
 
 def detour_hops(graph: Graph, span: int) -> int:
     """Spans on the shortest way round `span`; 0 for a bridge."""
-    a, b = graph.ends[span].tolist()
-    hops = int(hops_from(graph, a, span)[b])
+    hops = int(hop_table(graph, graph.ends[span, :1], np.array([span]))[0, graph.ends[span, 1]])
     return 0 if hops == UNREACHED else hops
 
 

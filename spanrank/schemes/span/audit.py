@@ -12,25 +12,27 @@ from spanrank.schemes.span.flow import Search, flow_space, max_flow, search_spac
 from spanrank.schemes.span.problem import FIRST_HOP, LINK_COUNT, NO_SPAN, Commodities, Design, Problem, spare_used
 from spanrank.schemes.span.restoration import NO_ROUTES, restore, route_buffer
 
+CUT_SECONDS = 10.0  # for each cut that only an integer program can settle
 
-def audit(problem: Problem, spare: Ints, time_limit: float = 10) -> Audit:
-    """Cut each span in turn. `time_limit` is for each cut that only an integer program can settle."""
+
+def audit(problem: Problem, spare: Ints) -> Audit:
+    """Cut each span in turn."""
     commodities = problem.commodities
     needs = problem.needs
     return Audit(
         needs,
         shortest_path_counts(commodities, spare, needs),
         max_flow_counts(commodities, spare, needs),
-        *integer_counts(commodities, spare, needs, time_limit),
+        *integer_counts(commodities, spare, needs),
     )
 
 
-def diagnose(problem: Problem, design: Design, lengths: Floats, time_limit: float = 10) -> Diagnostics:
+def diagnose(problem: Problem, design: Design, lengths: Floats) -> Diagnostics:
     """The figures by which the thesis describes a design."""
     working = int(problem.working.sum())
     spare = int(design.spare.sum())
     needs = problem.needs
-    possible = integer_counts(problem.commodities, design.spare, spare * (needs > 0), time_limit).least
+    possible = integer_counts(problem.commodities, design.spare, spare * (needs > 0)).least
     links = design.routes[:, LINK_COUNT]
     hops = (design.routes[:, FIRST_HOP:] != NO_SPAN).sum(axis=1)
     used = spare_used(problem, design.routes)
@@ -53,14 +55,14 @@ class Restorable(NamedTuple):
     most: Ints
 
 
-def integer_counts(commodities: Commodities, spare: Ints, most: Ints, time_limit: float) -> Restorable:
+def integer_counts(commodities: Commodities, spare: Ints, most: Ints) -> Restorable:
     """The most links, up to `most`, that any routing within the hop limit restores for each cut.
 
-    The two counts are equal, unless the integer program for a cut ran for `time_limit` seconds.
+    The two counts are equal, unless the integer program for a cut ran for CUT_SECONDS.
     """
     counts = Restorable(*_routed_and_bounded(commodities._replace(needs=most), spare))
     for failed in np.flatnonzero(counts.least < counts.most).tolist():
-        routed, bound = _solve_cut(commodities, failed, spare, int(counts.most[failed]), time_limit)
+        routed, bound = _solve_cut(commodities, failed, spare, int(counts.most[failed]))
         counts.least[failed] = max(counts.least[failed], routed)
         counts.most[failed] = max(counts.least[failed], bound)
     return counts
@@ -127,30 +129,27 @@ def _routed_and_bounded(commodities: Commodities, spare: Ints) -> tuple[Ints, In
     return routed, bound
 
 
-def _solve_cut(commodities: Commodities, failed: int, spare: Ints, most: int, time_limit: float) -> tuple[int, int]:
+def _solve_cut(commodities: Commodities, failed: int, spare: Ints, most: int) -> tuple[int, int]:
     """Links restored, and a bound, by an integer program."""
     import highspy
 
-    from spanrank.schemes.solver import add_integer_columns, new_highs, run_interruptibly
+    from spanrank.schemes.solver import add_integer_columns, integer_solution, new_highs
     from spanrank.schemes.span.integer_flow import HopFlow, share_spare
 
     highs = new_highs()
-    for option, value in (("time_limit", float(time_limit)), ("mip_rel_gap", 0.0)):
-        highs.setOptionValue(option, value)
+    highs.setOptionValue("mip_rel_gap", 0.0)
     add_integer_columns(highs, spare, spare)
     flow = HopFlow(highs, commodities, failed, failed, 0, most)
     share_spare(highs, [flow])
     highs.changeColCost(flow.sent, -1.0)
-    run_interruptibly(highs)
+    solution = integer_solution(highs, CUT_SECONDS)
     if highs.getModelStatus() not in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
         return 0, most
     # The solver works to a tolerance, so its flow counts only if it holds in whole numbers.
     routed = 0
     unused = spare.copy()
-    solution = highs.getSolution()
-    for links, spans in flow.routes(np.array(solution.col_value)) if solution.value_valid else ():
+    for links, spans in () if solution is None else flow.routes(solution):
         routed += links
         unused[spans] -= links
-    return min(routed, most) * bool((unused >= 0).all()), int(
-        min(most, max(0.0, 0.01 - highs.getInfo().mip_dual_bound))
-    )
+    bound = max(0.0, 0.01 - highs.getInfo().mip_dual_bound)
+    return min(routed, most) if (unused >= 0).all() else 0, int(min(most, bound))

@@ -161,8 +161,8 @@ def _crossing(router: Router, span: int) -> Flags:
     """For each demand, whether a working route of it takes `span`."""
     network = router.network
     distance = router.distance
-    (a, b) = network.ends[span]
-    (sources, targets) = network.demand_ends.T
+    a, b = network.ends[span]
+    sources, targets = network.demand_ends.T
     beside = np.minimum(distance[a, sources] + distance[b, targets], distance[b, sources] + distance[a, targets])
     return beside + network.weights[span] <= distance[sources, targets] * (1 + TIE)
 

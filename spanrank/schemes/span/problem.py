@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import loop
 from spanrank.network.failures import Failures
-from spanrank.network.graph import UNREACHED, Graph
+from spanrank.network.graph import Graph, hop_table
 from spanrank.network.model import Ints
 
 # Columns of a route table. From FIRST_HOP on, a row lists the route's spans, then NO_SPAN.
@@ -81,9 +80,9 @@ class Problem:
         targets = graph.ends[:, 1].copy()
         if self.failures is None:
             spans = self.failure_of
-            table = _hop_table(graph, targets, spans)
+            table = hop_table(graph, targets, spans)
             return Commodities(graph, np.arange(len(spans) + 1), spans, self.needs, self.limits, table, spans)
-        table = _hop_table(graph, np.arange(graph.node_count), np.full(graph.node_count, NO_SPAN))
+        table = hop_table(graph, np.arange(graph.node_count), np.full(graph.node_count, NO_SPAN))
         cut = self.failures.down
         return Commodities(graph, self.failures.first, cut, self.needs, self.limits, table, targets[cut])
 
@@ -124,32 +123,3 @@ def spare_used(problem: Problem, routes: Ints) -> Ints:
     failures = problem.failure_of[routes[rows, COMMODITY]]
     np.add.at(used, (failures, routes[rows, FIRST_HOP + hops]), routes[rows, LINK_COUNT])
     return used
-
-
-def _hop_table(graph: Graph, origins: Ints, avoided: Ints) -> Ints:
-    table = np.full((len(origins), graph.node_count), UNREACHED)
-    _count_hops(graph, origins, avoided, table, np.empty(graph.node_count + 1, np.int64))
-    return table
-
-
-@loop
-def _count_hops(graph: Graph, origins: Ints, avoided: Ints, table: Ints, queue: Ints) -> None:
-    """Breadth first from each origin. It has no test to mispredict: a known node is queued and overwritten."""
-    at = np.uint64
-    for row in range(len(table)):
-        hops = table[row]
-        cut = avoided[row]
-        taken = 0
-        queued = 1
-        queue[0] = origins[row]
-        hops[origins[row]] = 0
-        while taken < queued:
-            node = queue[at(taken)]
-            taken = taken + 1
-            further = hops[at(node)] + 1
-            for arc in range(graph.first[at(node)], graph.first[at(node + 1)]):
-                other = graph.head[at(arc)]
-                is_new = (hops[at(other)] == UNREACHED) & (graph.span[at(arc)] != cut)
-                hops[at(other)] -= is_new * (UNREACHED - further)
-                queue[at(queued)] = other
-                queued += is_new

@@ -14,7 +14,7 @@ from spanrank.errors import InputError
 from spanrank.network.candidates import Candidates
 from spanrank.network.changes import NEW, Candidate, Lineage
 from spanrank.network.failures import Failures, pieces
-from spanrank.network.graph import Graph, build_graph, detour_hops, hops_from
+from spanrank.network.graph import Graph, build_graph, detour_hops, hop_table
 from spanrank.network.model import Ints, Network
 from spanrank.network.routing import ROUNDING_ERROR, Router
 from spanrank.schemes.benders.scheme import BendersScheme, DesignReader, PriceList, designed, searched
@@ -358,7 +358,7 @@ class SingleCuts(SpanRestoration):
         found: dict[int, list[int]] = {}
         a, b = candidates.ends.T
         for bridge in self.bridges.tolist():
-            near, far = (hops_from(self.base.graph, end, bridge) for end in self.network.ends[bridge].tolist())
+            near, far = hop_table(self.base.graph, self.network.ends[bridge], np.full(2, bridge))
             hops = np.minimum(near[a] + far[b], near[b] + far[a]) + 1
             for at in np.flatnonzero(hops <= self._cut_limits.hop_limit).tolist():
                 found.setdefault(at, []).append(bridge)

@@ -18,6 +18,8 @@ START, STOP = range(2)
 WHOLE_TABLE = -1
 # Rows of the linked lists that give the inequalities' entries by span.
 FOLLOWING, ROW_OF = range(2)
+# Prices within about this ratio count as alike.
+PRICE_BAND = 1.1
 
 
 class Ledger(NamedTuple):
@@ -29,7 +31,7 @@ class Ledger(NamedTuple):
     failure_of: Ints  # by commodity
 
 
-def rerouted(
+def _rerouted(
     problem: Problem, design: Design, reroute: Callable[[Ledger, Flow], bool], flow: Flow | None = None
 ) -> Design:
     """The design that `reroute` leaves in a ledger. It returns False if the table is too short."""
@@ -67,7 +69,24 @@ def tighten(
         spare = design.spare.copy()
         return _tighten(problem.commodities, costliest_first, free, spare, ledger, rows, slack, lists, flow)
 
-    return rerouted(problem, design, reroute, flow)
+    return _rerouted(problem, design, reroute, flow)
+
+
+def tighten_gradually(problem: Problem, pricing: Pricing, design: Design) -> Design:
+    """For the heuristics' designs, which have much to give: spans of like price share out the links that can go.
+
+    The binary searches of such spans advance together, one halving a pass, so the spans with most to
+    give go first. That is not better for every design, but it is on average.
+    """
+    band = np.floor(np.log(pricing.price.max() / pricing.price) / np.log(PRICE_BAND))
+    sequence = np.lexsort((problem.working, -pricing.price))
+    first_of_band = np.flatnonzero(np.diff(band[sequence], prepend=-1, append=np.inf))
+
+    def reroute(ledger: Ledger, flow: Flow) -> bool:
+        free = pricing.free_spare(problem.working)
+        return _tighten_gradually(problem.commodities, sequence, first_of_band, free, design.spare.copy(), ledger, flow)
+
+    return _rerouted(problem, design, reroute)
 
 
 @loop
@@ -103,14 +122,14 @@ def _tighten(
             least = max(least, before - int(slack[row_of[entry]] / known.weights[entry]))
             entry = following[entry]
         while least < before:
-            failure = heaviest_user(used, span)
+            failure = _heaviest_user(used, span)
             if used[span, failure] <= least:
                 break
             # Most spans have nothing to give, so one link less is tried before halving.
             trial = used[span, failure] - 1
             while least < used[span, failure]:
                 spare[span] = trial
-                short = reroute_failure(commodities, failure, spare, as_bool(True), ledger, flow)
+                short = _reroute_failure(commodities, failure, spare, as_bool(True), ledger, flow)
                 if short == NO_ROOM:
                     return False
                 if short:
@@ -125,7 +144,37 @@ def _tighten(
 
 
 @loop
-def reroute_failure(
+def _tighten_gradually(
+    commodities: Commodities, sequence: Ints, first_of_band: Ints, least: Ints, spare: Ints, ledger: Ledger, flow: Flow
+) -> bool:
+    for band in range(len(first_of_band) - 1):
+        like_priced = sequence[first_of_band[band] : first_of_band[band + 1]]
+        stride = 1
+        for span in like_priced:
+            while 2 * stride <= spare[span]:
+                stride *= 2
+        while stride:
+            for span in like_priced:
+                before = spare[span]
+                spare[span] -= stride
+                while spare[span] >= least[span]:
+                    failed = _heaviest_user(ledger.used, span)
+                    if ledger.used[span, failed] <= spare[span]:
+                        break
+                    short = _reroute_failure(commodities, failed, spare, as_bool(False), ledger, flow)
+                    if short == NO_ROOM:
+                        return False
+                    if short:
+                        # One more link on this span restores one more at most.
+                        least[span] = spare[span] + short
+                if spare[span] < least[span]:
+                    spare[span] = before
+            stride //= 2
+    return True
+
+
+@loop
+def _reroute_failure(
     commodities: Commodities, failure: int, spare: Ints, quickly: bool, ledger: Ledger, flow: Flow
 ) -> int:
     """Give a failure new routes over `spare`. Returns 0, or else the links that are short, or NO_ROOM.
@@ -177,7 +226,7 @@ def _book(routes: Ints, sign: int, used: Ints, failure_of: Ints) -> None:
 
 
 @loop
-def heaviest_user(used: Ints, span: int) -> int:
+def _heaviest_user(used: Ints, span: int) -> int:
     """The failure that puts the most links on `span`."""
     heaviest = 0
     most = 0

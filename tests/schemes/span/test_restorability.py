@@ -42,7 +42,7 @@ def test_integer_counts_are_exact_and_lie_between_the_other_two(case):
     problem, spare = case
     cuts, needs = problem.commodities, problem.needs
     truth = [need and min(need, most_by_brute_force(problem, span, spare)) for span, need in enumerate(needs)]
-    least, most = integer_counts(cuts, spare, needs, 60)
+    least, most = integer_counts(cuts, spare, needs)
     assert least.tolist() == most.tolist() == truth
     assert (shortest_path_counts(cuts, spare, needs) <= least).all()
     assert (least <= max_flow_counts(cuts, spare, needs)).all()
@@ -53,7 +53,7 @@ def test_the_integer_program_alone_is_exact(case):
     problem, spare = case
     for failed in np.flatnonzero(problem.needs).tolist()[:2]:
         truth = most_by_brute_force(problem, failed, spare)
-        assert _solve_cut(problem.commodities, failed, spare, 100, 60) == (truth, truth)
+        assert _solve_cut(problem.commodities, failed, spare, 100) == (truth, truth)
 
 
 @given(spared_problems())
@@ -66,7 +66,7 @@ def test_max_flow_is_what_routes_of_any_length_restore(case):
 
 def counts(problem, spare):
     cuts, needs, spare = problem.commodities, problem.needs, np.array(spare)
-    exact = integer_counts(cuts, spare, needs, 60)
+    exact = integer_counts(cuts, spare, needs)
     found = (
         shortest_path_counts(cuts, spare, needs),
         exact.least,

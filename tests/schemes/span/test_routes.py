@@ -34,7 +34,8 @@ def complete_graph(nodes):
     return problem_of([(a, b, 1) for a, b in itertools.combinations(range(nodes), 2)], nodes)
 
 
-def test_more_routes_than_the_first_buffers_hold():
+def test_more_routes_than_the_first_buffers_hold(monkeypatch):
+    monkeypatch.setattr("spanrank.schemes.span.routes.FIRST_ROOM", 1000)
     problem = complete_graph(8)
     routes = list_routes(problem.commodities, 10**6)
     assert sorted(routes.of(27)) == sorted(simple_routes(problem, 27))
@@ -42,7 +43,7 @@ def test_more_routes_than_the_first_buffers_hold():
 
 def test_the_route_limit_is_exact():
     cuts = complete_graph(4).commodities  # six spans with four routes each
-    assert len(list_routes(cuts, 24).first_hop) == 25
+    assert len(list_routes(cuts, 24).starts) == 24
     with pytest.raises(TooManyRoutes, match="more than 23 restoration routes"):
         list_routes(cuts, 23)
 

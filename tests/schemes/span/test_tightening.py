@@ -5,9 +5,8 @@ from hypothesis import given
 
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.audit import audit
-from spanrank.schemes.span.heuristics.gradual import tighten_gradually
-from spanrank.schemes.span.heuristics.orders import Latching
-from spanrank.schemes.span.tightening import tighten
+from spanrank.schemes.span.heuristics.latching import Latching
+from spanrank.schemes.span.tightening import tighten, tighten_gradually
 from tests.networks import per_link, priced_problems, problem_of, verify
 
 both = pytest.mark.parametrize("tightener", [tighten, tighten_gradually])

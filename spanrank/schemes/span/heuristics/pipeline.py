@@ -8,13 +8,13 @@ import numpy as np
 
 from spanrank.network.model import Ints
 from spanrank.schemes.pricing import Pricing
-from spanrank.schemes.span.heuristics.gradual import tighten_gradually
-from spanrank.schemes.span.heuristics.orders import RANDOM_ORDERS, Latching
-from spanrank.schemes.span.heuristics.reduction import reduce_network
+from spanrank.schemes.span.heuristics.latching import RANDOM_ORDERS, Latching
+from spanrank.schemes.span.heuristics.reduction.reduced import reduce_network
 from spanrank.schemes.span.method_names import Method, SpanSettings
 from spanrank.schemes.span.problem import Commodities, Design, Outcome, Problem
 from spanrank.schemes.span.restoration import complete_design
 from spanrank.schemes.span.routes import with_limits
+from spanrank.schemes.span.tightening import tighten_gradually
 
 # The cheapest sequence is seldom the cheapest once tightened, so this many of a random order's are tried.
 TIGHTENED_SEQUENCES = 16

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanrank.schemes.pricing import Pricing
-from spanrank.schemes.span.heuristics.orders import Latching
+from spanrank.schemes.span.heuristics.latching import Latching
 from spanrank.schemes.span.heuristics.pipeline import heuristic_design
 from spanrank.schemes.span.method_names import METHODS, ORDERS, REDUCTIONS, SpanSettings, parse_method
 from spanrank.schemes.span.problem import Problem

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 
 from spanrank.schemes.span.audit import shortest_path_counts
-from spanrank.schemes.span.heuristics.orders import Latching
+from spanrank.schemes.span.heuristics.latching import Latching
 from tests.networks import problem_of, problems
 
 WHEEL = problem_of([(0, 1, 4), (1, 2, 9), (2, 3, 0), (3, 0, 4), (0, 2, 1), (1, 3, 7)], 3)

@@ -1,4 +1,4 @@
-"""Spare capacity for one chain (thesis 3.2.5).
+"""Spare capacity for one chain (thesis 3.2.5), and for the real spans in a reduced one (3.2.6 and 3.3.1).
 
 Each member needs as much spare as the most working on any other (equation 3-4). So the heaviest member
 sets the spare of all the rest, and the second heaviest sets that of the heaviest. Where either is a reduced
@@ -17,11 +17,14 @@ from spanrank.schemes.span.heuristics.reduction.moves import (
     STAY,
     TIE,
     plan_moves,
+    raise_spare,
     repeat_move,
 )
-from spanrank.schemes.span.heuristics.reduction.parts import NO_PART, REAL, Parts, update_equivalents
+from spanrank.schemes.span.heuristics.reduction.parts import BUNDLE, NO_PART, REAL, Parts, subtree, update_equivalents
 
 FAR = 1 << 60
+# Restricted backtracking marks what two successive reductions have made, and builds nothing on it.
+MARKED_DEPTH = 2
 
 
 @kernel
@@ -51,7 +54,7 @@ def size_chain(parts: Parts, tree: Ints, least_working: bool) -> None:
     update_equivalents(parts, tree)
 
 
-@kernel
+@loop
 def undo_sizing(parts: Parts, tree: Ints) -> None:
     """Take back every link added since the chain at the root of `tree` was formed (thesis Table 3-8)."""
     for position in tree:
@@ -67,12 +70,13 @@ def _second_working(parts: Parts, chain: int) -> int:
     second = 0
     child = parts[chain].first
     while child != NO_PART:
-        most, second = max(most, parts[child].working), max(second, min(most, parts[child].working))
+        second = max(second, min(most, parts[child].working))
+        most = max(most, parts[child].working)
         child = parts[child].next
     return second
 
 
-@kernel
+@loop
 def _choose_lowering(parts: Parts, position: int, least_working: bool) -> int:
     """Set the members' moves to a lowering that pays. Returns how far it may go, or 0 if none does."""
     chain = parts[position]
@@ -121,7 +125,7 @@ def _choose_lowering(parts: Parts, position: int, least_working: bool) -> int:
     return 0
 
 
-@kernel
+@loop
 def _choose_raising(parts: Parts, position: int) -> int:
     """Set the reduced members that lack spare to be raised. Returns how far, or 0 if none lacks any."""
     chain = parts[position]
@@ -137,3 +141,52 @@ def _choose_raising(parts: Parts, position: int) -> int:
             distance = min(distance, short)
         child = member.next
     return 0 if distance == FAR else distance
+
+
+@kernel
+def expand(parts: Parts, outermost: Ints, wanted: Ints, restricted: bool, least_working: bool) -> None:
+    """Make each of the `outermost` parts offer its `wanted` spare, without raising its working."""
+    for place in range(len(outermost)):
+        root = parts[outermost[place]]
+        if root.spare >= wanted[place]:
+            continue
+        tree = subtree(parts, outermost[place])
+        branch = root.first if restricted and root.kind == BUNDLE else NO_PART
+        while branch != NO_PART:
+            if parts[branch].depth >= MARKED_DEPTH:
+                _rearrange(parts, tree, branch, wanted[place], least_working)
+            branch = parts[branch].next
+        raise_spare(parts, tree, wanted[place])
+
+
+@kernel
+def _rearrange(parts: Parts, tree: Ints, chain: int, wanted: int, least_working: bool) -> None:
+    """Raise the bundle at the root of `tree` by sizing its `chain` again, as far as that is no dearer.
+
+    Links that lowered the chain's working saved spare on its other members. Once those members must
+    offer the spare anyway, the links are better moved to them.
+    """
+    bundle = parts[tree[0]]
+    inside = subtree(parts, chain)
+    most_working = bundle.working
+    extra = wanted - bundle.spare
+    before = np.empty(len(tree), np.int64)
+    parts[chain].parallel = NO_PART  # the chain's spare is given now, so its working is free to fall
+    while extra > 0:
+        plan_moves(parts, tree)
+        by_adding = extra * bundle.raising
+        for place in range(len(tree)):
+            before[place] = parts[tree[place]].spare
+        parts[chain].least_spare = parts[chain].spare + extra
+        undo_sizing(parts, inside)
+        size_chain(parts, inside, least_working)
+        update_equivalents(parts, tree)
+        by_moving = 0.0
+        for place in range(len(tree)):
+            if parts[tree[place]].kind == REAL:
+                by_moving += parts[tree[place]].raising * (parts[tree[place]].spare - before[place])
+        if by_moving > by_adding * TIE or bundle.working > most_working:
+            for place in range(len(tree)):
+                parts[tree[place]].spare = before[place]
+            update_equivalents(parts, tree)
+        extra = min(extra // 2, wanted - bundle.spare)

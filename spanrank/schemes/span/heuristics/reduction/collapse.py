@@ -4,7 +4,7 @@ import numpy as np
 
 from spanrank.compiled import kernel, loop
 from spanrank.network.model import Ints
-from spanrank.schemes.span.heuristics.reduction.chains import size_chain, undo_sizing
+from spanrank.schemes.span.heuristics.reduction.chains import MARKED_DEPTH, size_chain, undo_sizing
 from spanrank.schemes.span.heuristics.reduction.parts import (
     BUNDLE,
     CHAIN,
@@ -15,9 +15,6 @@ from spanrank.schemes.span.heuristics.reduction.parts import (
     subtree,
     update_equivalents,
 )
-
-# Restricted backtracking marks what two successive reductions have made, and builds nothing on it.
-MARKED_DEPTH = 2
 
 
 @kernel

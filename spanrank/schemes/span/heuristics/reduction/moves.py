@@ -7,7 +7,7 @@ that applies now, and `repeat_move` its range.
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import kernel, loop
 from spanrank.network.model import Ints
 from spanrank.schemes.span.heuristics.reduction.parts import BUNDLE, CHAIN, NO_PART, REAL, Parts, update_equivalents
 
@@ -27,7 +27,7 @@ PATIENCE = 256
 MOST_MOVES = 10_000
 
 
-@kernel
+@loop
 def plan_moves(parts: Parts, tree: Ints) -> None:
     """The cheapest way to raise and to lower each part by one link, from the real spans outwards."""
     for place in range(len(tree) - 1, -1, -1):
@@ -37,7 +37,7 @@ def plan_moves(parts: Parts, tree: Ints) -> None:
             _plan_bundle(parts, tree[place])
 
 
-@kernel
+@loop
 def _plan_chain(parts: Parts, position: int) -> None:
     """All the members with the least spare are raised, and all with the most working lowered."""
     chain = parts[position]
@@ -61,7 +61,7 @@ def _plan_chain(parts: Parts, position: int) -> None:
         child = member.next
 
 
-@kernel
+@loop
 def _plan_bundle(parts: Parts, position: int) -> None:
     """The branches whose cut sets the bundle's working are critical. There are three ways to relieve them."""
     bundle = parts[position]
@@ -80,7 +80,8 @@ def _plan_bundle(parts: Parts, position: int) -> None:
             if inner == NO_PART or branch.both < parts[inner].both:
                 inner = child
             if first == NO_PART or branch.raising < parts[first].raising:
-                first, second = child, first
+                second = first
+                first = child
             elif second == NO_PART or branch.raising < parts[second].raising:
                 second = child
         child = branch.next
@@ -104,7 +105,7 @@ def _plan_bundle(parts: Parts, position: int) -> None:
     parts[cheapest].on_raise = RAISE
 
 
-@kernel
+@loop
 def pass_down(parts: Parts, position: int) -> None:
     """Give each child its share of the part's `move`."""
     part = parts[position]

@@ -8,8 +8,8 @@ import numpy as np
 from spanrank.compiled import kernel
 from spanrank.network.graph import UNREACHED, build_graph
 from spanrank.network.model import Floats, Ints
+from spanrank.schemes.span.heuristics.reduction.chains import expand
 from spanrank.schemes.span.heuristics.reduction.collapse import collapse
-from spanrank.schemes.span.heuristics.reduction.expansion import expand
 from spanrank.schemes.span.heuristics.reduction.parts import CHAIN, NO_PART, REAL, Parts, real_parts, span_type, subtree
 from spanrank.schemes.span.problem import Commodities, Problem
 from spanrank.schemes.span.routes import shortest_detours, with_limits
@@ -124,20 +124,14 @@ def _spans_left(parts: Parts, limits: Ints) -> Ints:
     return left[:rows]
 
 
-@kernel
 def _with_fillers(parts: Parts, left: Ints, nodes: int) -> Ints:
-    """The ends of the spans that are left, then of their fillers, which run through new nodes."""
-    count = 0
-    for row in range(len(left)):
-        count += left[row, _HOPS]
-    ends = np.empty((count, 2), np.int64)
-    filler = len(left)
-    for row in range(len(left)):
-        span = row
-        ends[span, 0] = parts[left[row, _PART]].a
-        for _ in range(left[row, _HOPS] - 1):
-            ends[span, 1] = ends[filler, 0] = nodes + filler - len(left)
-            span = filler
-            filler = filler + 1
-        ends[span, 1] = parts[left[row, _PART]].b
-    return ends
+    """The ends of the spans that are left, then of their fillers, each of which starts at a new node."""
+    ends = np.column_stack((parts["a"], parts["b"]))[left[:, _PART]].tolist()
+    for span, hops in enumerate(left[:, _HOPS].tolist()):
+        last = ends[span]
+        for _ in range(hops - 1):
+            new = nodes + len(ends) - len(left)
+            ends.append([new, last[1]])
+            last[1] = new
+            last = ends[-1]
+    return np.array(ends, np.int64).reshape(-1, 2)

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from spanrank.schemes.span.heuristics.reduction.chains import undo_sizing
-from spanrank.schemes.span.heuristics.reduction.expansion import expand
+from spanrank.schemes.span.heuristics.reduction.chains import expand, undo_sizing
 from spanrank.schemes.span.heuristics.reduction.parts import update_equivalents
 from tests.schemes.span.heuristics.reduction.trees import Forest, figure_3_20
 

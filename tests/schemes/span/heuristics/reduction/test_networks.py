@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from spanrank.schemes.span.audit import audit, max_flow_counts
-from spanrank.schemes.span.heuristics.orders import Latching
-from spanrank.schemes.span.heuristics.reduction import reduce_network
+from spanrank.schemes.span.heuristics.latching import Latching
+from spanrank.schemes.span.heuristics.reduction.reduced import reduce_network
 from spanrank.schemes.span.method_names import REDUCTIONS, parse_method
 from spanrank.schemes.span.methods import design_with
 from spanrank.schemes.steps import MethodSettings
