@@ -79,9 +79,8 @@ class Planner:
     ) -> None:
         self.runner = runner
         self.scheme = scheme
-        self.candidates = replace(
-            candidates, courses=None, names=None, shared_stretches=None
-        )  # only reports read those
+        # Workers get these, so they go without what only reports read.
+        self.candidates = replace(candidates, courses=None, names=None, shared_stretches=None)
         self.single = single
         self.objective = single.objective
         self.rules = rules
