@@ -339,6 +339,39 @@ def test_a_retirement_keeps_to_the_hop_limit_even_where_links_are_free():
     assert results.tables["plan"].status.iloc[-1] == "proven"
 
 
+@pytest.mark.parametrize(
+    ("scheme", "early", "retired", "reason"),
+    [
+        ("span", "CD", "retire A – C", "A – B would have no way round within 2 hops"),
+        ("dedicated", "BC", "retire A – B", "every pair of routes between A and B"),
+    ],
+)
+def test_a_late_demand_holds_a_retirement_to_the_rules_even_where_links_are_free(scheme, early, retired, reason):
+    if scheme == "span":
+        spans = [["A", "C", 14], *([*ends, 10] for ends in ("AB", "BC", "CD", "DA", "CE", "ED"))]
+        own = {"hop_limit": 2}
+    else:
+        ducts = {"C": "x; y", "D": "y; z", "E": "z; x"}
+        spans = [{"a": "A", "b": "B", "risks": "", "length": 50}]
+        spans += [{"a": end, "b": at, "risks": ducts[at] * (end == "A"), "length": 5} for at in ducts for end in "AB"]
+        own = {"failures": ["risks"]}
+    demands = [{"a": early[0], "b": early[1], "amount": 1, "year": year} for year in (1, 2, 3)]
+    study = own | {
+        "network": {"spans": spans},
+        "demands": [*demands, {"a": "A", "b": "B", "amount": 1, "year": 3}],
+        "input": {"periods": {"column": "year", "take": "each"}},
+        "scheme": scheme,
+        "objectives": ["cost"],
+        "costs": {"span_yearly_per_length": 1},
+        "candidates": {"kinds": ["retire"]},
+        "plan": {"spans": 2},
+    }
+    assert ranked(study | {"horizon": {"years": 2}}, "cost").status[retired] == "proven"
+    results = spanrank.run(study | {"horizon": {"years": 3}}, jobs=1, plan=True)
+    assert reason in results.rankings["cost"].set_index("name").reason[retired]
+    assert retired not in set(results.tables["plan"].name)
+
+
 def test_a_project_can_add_parallel_spans_that_differ_in_length():
     def study(*lengths):
         projects = [{"project": "twin", "a": "A", "b": "C", "length": length} for length in lengths]
