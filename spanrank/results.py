@@ -19,6 +19,11 @@ BASE = -1
 Cell = str | int | float | None
 
 
+def rounded(figure: float, decimals: int) -> Cell:
+    """A figure for a table: whole without `decimals`, and empty unless it is finite."""
+    return round(float(figure), decimals or None) if math.isfinite(figure) else None
+
+
 class Table(NamedTuple):
     """Rows to write, and the name of their file without its suffix."""
 

@@ -37,8 +37,8 @@ class FixedCosts:
         return (np.where(in_service, self.terms[term], self.terms[term][BASE]) * self.horizon.discounts).sum(axis=1)
 
     def offsets(self, position: int) -> tuple[float, ...]:
-        """By build year, what a candidate's fixed costs are above their least."""
-        return tuple((self.by_build_year[position] - self.least[position]).tolist())
+        """By build year, what a candidate's fixed costs are above their least. The base network has no such year."""
+        return () if position == BASE else tuple((self.by_build_year[position] - self.least[position]).tolist())
 
 
 def terms_paid(rules: TermRules, scheme: Scheme, objective: Objective, schedule: Schedule) -> dict[str, Floats]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spanrank.network.model import Floats
-from spanrank.results import BASE, Cell, Evaluations, Ranking, Sweep, Table
+from spanrank.results import BASE, Cell, Evaluations, Ranking, Sweep, Table, rounded
 from spanrank.schemes.steps import EXACT, IP
 from spanrank.sweep.analyses.ranking import first_choice, name_order, shared_ranks
 
@@ -17,12 +17,13 @@ IP_NAMES = {"links": "IP-logical", "distance": "IP-real", "cost": "IP-cost"}
 def comparison_tables(sweep: Sweep) -> list[Table]:
     """The tables that have any rows."""
     shown = {name: _shown(ranking) for name, ranking in sweep.rankings.items()}
+    ip_totals, ip_times = _ip_tables(sweep, shown)
     tables = [
-        _ip_totals(sweep, shown),
+        ip_totals,
         _heuristic_figures(sweep, shown, "total"),
         *(_ranks(sweep, ranking, shown[name]) for name, ranking in sweep.rankings.items()),
         _heuristic_figures(sweep, shown, "seconds"),
-        _ip_times(sweep, shown),
+        ip_times,
         _agreement_with_ip(sweep),
         _against_the_proof(sweep),
     ]
@@ -41,40 +42,26 @@ def _methods(ranking: Ranking) -> dict[str, Evaluations]:
     return {name: figures for name, figures in ranking.evaluations.items() if name not in (IP, "proof", EXACT)}
 
 
-def _rounded(value: float, decimals: int) -> Cell:
-    if math.isnan(value):
-        return None
-    return round(float(value), decimals) if decimals else round(value)
-
-
-def _ip_solves(sweep: Sweep, shown: dict[str, list[int]]) -> list[tuple[list[Cell], Ranking, Evaluations, int]]:
-    return [
-        ([IP_NAMES[name], *sweep.names(at)], ranking, ip, at)
-        for name, ranking in sweep.rankings.items()
-        if (ip := ranking.evaluations.get(IP))
-        for at in (BASE, *shown[name])
-        if at in ip.facts
-    ]
-
-
-def _ip_totals(sweep: Sweep, shown: dict[str, list[int]]) -> Table:
-    rows = []
-    for label, ranking, ip, at in _ip_solves(sweep, shown):
-        facts = ip.facts[at]
-        figures = [int(ranking.working[at] + ip.spare[at]), round(facts["distance"], 2)]
-        gap = None if facts["gap"] is None else round(100 * facts["gap"], 3)
-        ending = "time limit" if facts["stopped"] else "within gap"
-        rows.append([*label, *figures, _rounded(ip.total[at], ranking.decimals), gap, ending])
+def _ip_tables(sweep: Sweep, shown: dict[str, list[int]]) -> tuple[Table, Table]:
+    """The totals of the integer program, and its times."""
+    totals: list[list[Cell]] = []
+    times: list[list[Cell]] = []
+    for name, ranking in sweep.rankings.items():
+        if (ip := ranking.evaluations.get(IP)) is None:
+            continue
+        for at in (at for at in (BASE, *shown[name]) if at in ip.facts):
+            facts = ip.facts[at]
+            label = [IP_NAMES[name], *sweep.names(at)]
+            figures = [int(ranking.working[at] + ip.spare[at]), round(facts["distance"], 2)]
+            gap = None if facts["gap"] is None else round(100 * facts["gap"], 3)
+            ending = "time limit" if facts["stopped"] else "within gap"
+            totals.append([*label, *figures, rounded(ip.total[at], ranking.decimals), gap, ending])
+            times.append([*label, round(facts["build_seconds"], 3), round(facts["solve_seconds"], 3)])
     columns = ["program", "a", "b", "links", "distance", "total", "gap_pct", "ended"]
-    return Table("ip_totals", "Integer program: totals", columns, rows)
-
-
-def _ip_times(sweep: Sweep, shown: dict[str, list[int]]) -> Table:
-    rows = [
-        [*label, round(ip.facts[at]["build_seconds"], 3), round(ip.facts[at]["solve_seconds"], 3)]
-        for label, _, ip, at in _ip_solves(sweep, shown)
-    ]
-    return Table("ip_times", "Integer program: seconds", ["program", "a", "b", "building", "solving"], rows)
+    return (
+        Table("ip_totals", "Integer program: totals", columns, totals),
+        Table("ip_times", "Integer program: seconds", ["program", "a", "b", "building", "solving"], times),
+    )
 
 
 def _heuristic_figures(sweep: Sweep, shown: dict[str, list[int]], figure: str) -> Table:
@@ -86,7 +73,7 @@ def _heuristic_figures(sweep: Sweep, shown: dict[str, list[int]], figure: str) -
         columns = [getattr(ranking.evaluations[method], figure) for method in methods]
         decimals = ranking.decimals if figure == "total" else 5
         for at in (BASE, *shown[name]) if methods else ():
-            rows.append([name, *sweep.names(at), *(_rounded(column[at], decimals) for column in columns)])
+            rows.append([name, *sweep.names(at), *(rounded(column[at], decimals) for column in columns)])
     name, title = ("heuristic_totals", "totals") if figure == "total" else ("heuristic_times", "seconds")
     return Table(name, f"Methods: {title}", ["objective", "a", "b", *methods], rows)
 
@@ -116,7 +103,7 @@ def _agreement_with_ip(sweep: Sweep) -> Table:
             exact, own = (np.round(total[both], ranking.decimals) for total in (ip.total, figures.total))
             same = (shared_ranks(exact) == shared_ranks(own))[np.argsort(exact, kind="stable")]
             leading = int(np.cumprod(same).sum())
-            tau = _rounded(kendall_tau(exact, own), 3)
+            tau = rounded(kendall_tau(exact, own), 3)
             rows.append([name, method, len(both), int(same.sum()), leading, tau])
     columns = ["objective", "method", "candidates", "same_rank", "leading_places_agree", "kendall_tau"]
     return Table("rank_agreement", "Agreement of each method's ranks with the integer program's", columns, rows)
@@ -149,16 +136,9 @@ def _against_the_proof(sweep: Sweep) -> Table:
             lost = ranking.total[choice] - ranking.total[true_top[0]]
             best_saving = ranking.saving(true_top[0])
             rank_of_best = int(shared_ranks(totals)[ranking.rank[:BASE] == 1].min())
-            share = _rounded(100 * lost / best_saving, 1) if best_saving > 0 else None
-            figures_of_choice = [*sweep.names(choice), _rounded(lost, ranking.decimals), share]
+            share = rounded(100 * lost / best_saving, 1) if best_saving > 0 else None
+            figures_of_choice = [*sweep.names(choice), rounded(lost, ranking.decimals), share]
             rows.append([name, method, rank_of_best, len(true_top), overlap, *figures_of_choice])
-    columns = [
-        "objective",
-        "method",
-        "rank_of_true_best",
-        "true_top",
-        "overlap",
-        "first_choice_a",
-        "first_choice_b",
-    ]
-    return Table("against_proof", "Each method against the proof", [*columns, "lost", "lost_pct_of_saving"], rows)
+    columns = ["objective", "method", "rank_of_true_best", "true_top", "overlap"]
+    columns += ["first_choice_a", "first_choice_b", "lost", "lost_pct_of_saving"]
+    return Table("against_proof", "Each method against the proof", columns, rows)

@@ -9,6 +9,7 @@ from spanrank.schemes.outage import HOURS_A_YEAR
 from spanrank.schemes.steps import Step, Task
 from spanrank.schemes.years import schedule_of
 from spanrank.sweep.analyses.latency import newly_broken
+from spanrank.sweep.analyses.leaders import links_total
 from spanrank.sweep.analyses.ranking import SweepRules
 from spanrank.sweep.execution.runner import Runner
 from spanrank.sweep.terms import Figures
@@ -38,19 +39,18 @@ def unplanned_traffic(runner: Runner, scheme: Scheme, sweep: Sweep) -> dict[str,
     """By objective, what the traffic that the winner can rescue would add, where it comes unasked."""
     if sweep.rules.rescue or not SCHEMES[sweep.rules.scheme].rescues_unasked or not len(scheme.failures.splitting):
         return {}
+    rescuing, kind = scheme.with_rescue()
     added = {}
     for name, ranking in sweep.rankings.items():
         objective = ranking.objective
         winner = ranking.first
-        if not ranking.rank[winner] or not objective.prices_links:
+        if winner not in ranking.designs:
             continue
         change = sweep.candidates[winner]
-        year = ranking.build_year(winner)
-        totals = []
-        for designer, kind in ((scheme, scheme.quick_kind), scheme.with_rescue()):
-            task = Task(winner, schedule_of(change, year) if objective.model else change, (Step(kind, objective),))
-            totals += [result.total for *_, result in runner.results(designer, [task]) if result.total is not None]
-        if len(totals) == 2 and (more := round(totals[1] - totals[0], ranking.decimals)) > 0:
+        carried_out = schedule_of(change, ranking.build_year(winner)) if objective.model else change
+        ((_, _, result),) = runner.results(rescuing, [Task(winner, carried_out, (Step(kind, objective),))])
+        as_ranked = links_total(ranking.designs[winner], objective)
+        if result.total is not None and (more := round(result.total - as_ranked, ranking.decimals)) > 0:
             added[name] = more
     return added
 

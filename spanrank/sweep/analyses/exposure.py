@@ -37,11 +37,11 @@ def exposure_tables(sweep: Sweep, availability: Availability) -> dict[str, list[
 
 
 def _figures(down: Floats) -> list[Cell]:
-    return [
-        figure
-        for share in down.tolist()
-        for figure in (round(100 * (1 - share), 6), round(60 * HOURS_A_YEAR * share, 3))
-    ]
+    """Today's availability and minutes a year, and then the same with the candidate."""
+    figures: list[Cell] = []
+    for share in down.tolist():
+        figures += [round(100 * (1 - share), 6), round(60 * HOURS_A_YEAR * share, 3)]
+    return figures
 
 
 def _worst_first(down: Floats) -> list[int]:
@@ -64,14 +64,10 @@ def _nodes(network: Network, down: Floats) -> Table:
 
 
 def _demands(network: Network, down: Floats) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            *(network.names[end] for end in network.demand_ends[at]),
-            float(network.demand_amounts[at]),
-            *_figures(down[at]),
-        ]
-        for at in _worst_first(down)[:SHOWN_DEMANDS]
-    ]
+    rows: list[list[Cell]] = []
+    for at in _worst_first(down)[:SHOWN_DEMANDS]:
+        a, b = network.demand_ends[at]
+        rows.append([network.names[a], network.names[b], float(network.demand_amounts[at]), *_figures(down[at])])
     return Table("availability_demands", "The least available demands", ["a", "b", "amount", *_FIGURES], rows)
 
 

@@ -1,11 +1,9 @@
 """The limits on latency: each one today and with the best candidate, and the leaders that break one."""
 
-import math
-
 import numpy as np
 
 from spanrank.network.changes import AnyChange
-from spanrank.results import Cell, Sweep, Table
+from spanrank.results import Cell, Sweep, Table, rounded
 from spanrank.schemes.interface import Scheme
 from spanrank.sweep.terms import LatencyRules
 
@@ -21,7 +19,7 @@ def limits_tables(scheme: Scheme, sweep: Sweep, rules: LatencyRules) -> dict[str
     tables = {}
     for name, after in zip(map(sweep.name, leaders), afters, strict=True) if leaders else [("", before)]:
         rows: list[list[Cell]] = [
-            [*pair, *(round(ms, 4) if math.isfinite(ms) else None for ms in figures)]
+            [*pair, *(rounded(ms, 4) for ms in figures)]
             for pair, figures in zip(pairs, np.column_stack((rules.limits.max_ms, before, after)).tolist(), strict=True)
         ]
         title = "Limits on latency, today" + (f" and with {name}" if name else "")

@@ -1,10 +1,10 @@
 """The designs behind the leading totals. The sweep keeps only figures, so most are worked out again."""
 
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from spanrank.costs.model import CostModel
 from spanrank.costs.verifier import equipment_fault
 from spanrank.errors import RunError
 from spanrank.network.changes import AnyChange, Schedule
@@ -47,7 +47,7 @@ class Replays:
     def __init__(self, scheme: Scheme) -> None:
         self.scheme = scheme
         self._done: dict[tuple[Any, ...], SavedDesign] = {}
-        self._years: dict[CostModel, Years[Scheme]] = {}
+        self._years = cache(partial(Years, scheme))
 
     def saved(self, scores: Scores, standing: Standing, position: int) -> SavedDesign:
         """The design behind a candidate's total, verified on its network."""
@@ -67,8 +67,7 @@ class Replays:
         self, schedule: Schedule, objective: Objective, design: Arrays, total: float, slack: float, every_year: bool
     ) -> SavedDesign:
         """A step's `design` for `schedule`, once it has survived every failure and its links have cost `total`."""
-        model = objective.cost_model
-        years = self._years.setdefault(model, Years(self.scheme, model))
+        years = self._years(objective.cost_model)
         changes = years.changes(schedule)
         designs = unpacked(design) if objective.model else []
         for year in range(years.count - 1) if every_year else ():
@@ -83,8 +82,7 @@ class Replays:
             if fault := equipment_fault(bill):
                 raise RunError(f"An order list failed its check: {fault}. {FAULT}")
             saved = saved._replace(bill=bill)
-        found = bill.total if objective.model else objective.pricing(saved.network).total(designs[-1].links)
-        if abs(found - total) > slack:
+        if abs(links_total(saved, objective) - total) > slack:
             raise RunError(f"A design differs from its total. {FAULT}")
         return saved
 
@@ -104,10 +102,16 @@ class Replays:
             except DesignError as error:
                 raise RunError(f"A design failed its check: {error}. {FAULT}") from None
             rerouted = () if change is None else _rerouted(scheme, change)
-            self._done[key] = SavedDesign(
-                opened.network_with(candidate), replay, opened.lineage_with(candidate), *rerouted
-            )
+            network = opened.network_with(candidate)
+            self._done[key] = SavedDesign(network, replay, opened.lineage_with(candidate), *rerouted)
         return self._done[key]
+
+
+def links_total(saved: SavedDesign, objective: Objective) -> float:
+    """A verified design's part of its total."""
+    if objective.model and saved.bill:
+        return saved.bill.total
+    return objective.pricing(saved.network).total(saved.replay.working + saved.replay.spare)
 
 
 def _rerouted(scheme: Scheme, change: AnyChange) -> list[tuple[Rerouted, ...]]:

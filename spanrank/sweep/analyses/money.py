@@ -1,7 +1,7 @@
 """The cash flow and the order list: of building nothing, of the best candidate, and of the plan."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -39,19 +39,13 @@ def money_tables(
     """Amounts are as they are paid in their year. Only `present_value` is discounted."""
     network = scheme.network
     start = objective.horizon.start
-    build_costs = objective.build_costs(candidates)
+    build_costs = objective.build_costs(candidates).tolist()
     flows: list[list[Cell]] = []
     orders: list[list[Cell]] = []
     transponders: list[list[Cell]] = []
     for case in cases:
         building = [
-            Order(
-                year,
-                f"build {candidates.name(at, network)}",
-                candidates.end_names(at, network),
-                1,
-                float(build_costs[at]),
-            )
+            Order(year, f"build {candidates.name(at, network)}", candidates.end_names(at, network), 1, build_costs[at])
             for at, year in zip(case.positions, case.years, strict=True)
             if candidates.kind(at) not in ("retire", "metric")
         ]
@@ -61,8 +55,9 @@ def money_tables(
             flows.append([case.name, start + year, *(round(amount, decimals) for amount in amounts)])
         for year, item, ends, quantity, amount in sorted([*building, *_bought(case)], key=lambda order: order.year):
             orders.append([case.name, start + year, item, *(ends or (None, None)), quantity, round(amount, decimals)])
+        in_use = case.design.replay.facts.get("transponders", ()) if case.design else ()
         last_year = start + objective.horizon.years - 1
-        transponders += ([case.name, last_year, *row] for row in _transponders_in_use(case))
+        transponders += ([case.name, last_year, each["node"], each["mode"], each["count"]] for each in in_use)
     tables = [
         Table("cashflow", "Cash flow", CASH_FLOW_COLUMNS, flows),
         Table("orders", "Order list", ORDER_COLUMNS, orders),
@@ -93,8 +88,3 @@ def _cash_flow(case: Case, building: list[Order], objective: Objective, paid: di
     residual[-1] = math.fsum(build * (horizon.discounts - horizon.build_weights)) / horizon.discounts[-1]
     present_value = (build + equipment + running + paid["penalties"] - residual) * horizon.discounts
     return [build, equipment, running, paid["penalties"], residual, present_value]
-
-
-def _transponders_in_use(case: Case) -> Iterator[list[Cell]]:
-    for entry in case.design.replay.facts.get("transponders", ()) if case.design else ():
-        yield [entry["node"], entry["mode"], entry["count"]]

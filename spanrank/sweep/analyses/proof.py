@@ -47,8 +47,7 @@ def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, als
     close = closing_step(scores.objective, rules)
     # Nothing more can be learnt from the relaxation once it has given a design, nor after `close`.
     relaxed, closed = np.zeros((2, len(scores.total)), np.bool_)
-    if LP in scores.evaluations:
-        relaxed[:] = True
+    relaxed[:] = LP in scores.evaluations
     tried = {step: np.zeros(len(scores.total)) for step in (bound, close)}
     stopped = False
     deadline = time.monotonic() + rules.time_limit
@@ -78,11 +77,9 @@ def prove(runner: Runner, scheme: Scheme, scores: Scores, rules: ProofRules, als
                 return True
             if standing.ranked:  # else the first wave runs all the same, so that there is a ranking
                 waiting = waiting[:0]
-        chosen = waiting[: int(waves[step])].tolist()
         taken = {task.position for task in always}
-        tasks = [
-            scores.task(at, step, cutoff=_rounded_up(cutoff - scores.fixed[at])) for at in chosen if at not in taken
-        ]
+        chosen = [at for at in waiting[: int(waves[step])].tolist() if at not in taken]
+        tasks = [scores.task(at, step, cutoff=_rounded_up(cutoff - scores.fixed[at])) for at in chosen]
         for task, done, result in runner.results(scheme, always + tasks, deadline):
             scores.record(task.position, done, result)
             stopped |= "stopped" in result.facts

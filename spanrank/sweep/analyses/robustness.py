@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from spanrank.results import BASE, Cell, Sweep, Table
+from spanrank.results import BASE, Cell, Sweep, Table, rounded
 from spanrank.sweep.analyses.ranking import name_order
 
 
@@ -45,16 +45,8 @@ def _rows(sweeps: list[Sweep], objective: str, by_share: bool) -> Iterator[list[
     names = list(described)
     for column in np.lexsort((worst_rank, np.round(share, 9) if by_share else regret)).tolist():
         sweep, at = described[names[column]]
-        figures: list[Cell] = [
-            None if np.isnan(each) else round(each, decimals or None) for each in savings[:, column].tolist()
-        ]
-        if np.isnan(regret[column]):
-            figures += [None, None, None]
-        else:
-            figures += [
-                int(worst_rank[column]),
-                round(float(regret[column]), decimals or None),
-                round(float(share[column]), 3),
-            ]
+        figures = [rounded(saving, decimals) for saving in savings[:, column]]
+        figures.append(None if np.isnan(regret[column]) else int(worst_rank[column]))
+        figures += [rounded(regret[column], decimals), rounded(share[column], 3)]
         length = round(float(sweep.candidates.lengths[at]), 3)
         yield [objective, *sweep.names(at), length, *figures, sweep.candidates.kind(at), names[column]]

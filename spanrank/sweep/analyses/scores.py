@@ -62,10 +62,9 @@ class Scores:
 
     def task(self, position: int, *steps: Step, cutoff: float = math.inf) -> Task:
         """The task of taking `steps` for one candidate."""
-        if position == BASE:
-            return Task(position, None, steps, cutoff)
+        change = None if position == BASE else self.candidates[position]
         offsets = self.costs.offsets(position) if self.objective.model else ()
-        return Task(position, self.candidates[position], steps, cutoff, offsets=offsets)
+        return Task(position, change, steps, cutoff, offsets=offsets)
 
     def rule_out(self, position: int, why: str) -> None:
         """Mark a candidate as unrestorable."""

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -95,16 +95,13 @@ def _trial(savings: Savings, assumed: float, names: list[str]) -> Trial:
         gains = np.nan_to_num(savings[rate])
         return names[int(gains.argmax())] if gains.max() > 0 else None
 
-    def first(rates: list[float], differs: Callable[[float], bool]) -> list[float]:
-        return [rate for rate in rates if differs(rate)][:1]
-
     tried = sorted(rate for rate in savings if not np.isnan(savings[rate][0]))
-    outwards = [rate for rate in reversed(tried) if rate < assumed], [rate for rate in tried if rate > assumed]
-    turns = [rate for side in outwards for rate in first(side, lambda rate: best(rate) != best(assumed))]
-    stops = [
-        rate for side in outwards for rate in first(side, lambda rate: savings[rate][0] <= 0 < savings[assumed][0])
-    ]
-    return Trial(assumed, tried, [(rate, best(rate)) for rate in turns], stops)
+    turns = []
+    stops = []
+    for outwards in ([rate for rate in reversed(tried) if rate < assumed], [rate for rate in tried if rate > assumed]):
+        turns += [(rate, best(rate)) for rate in outwards if best(rate) != best(assumed)][:1]
+        stops += [rate for rate in outwards if savings[rate][0] <= 0 < savings[assumed][0]][:1]
+    return Trial(assumed, tried, turns, stops)
 
 
 class _Leaders:
@@ -174,9 +171,7 @@ class _Leaders:
         else:
             for row, (varied, fixed) in enumerate(zip(objectives, costs, strict=True)):
                 steps = (Step(ESTIMATE, varied, self._settings),)
-                tasks = [
-                    Task(at, changes[at], steps, offsets=() if at == BASE else fixed.offsets(at)) for at in changes
-                ]
+                tasks = [Task(at, changes[at], steps, offsets=fixed.offsets(at)) for at in positions]
                 for task, _, result in self._evaluate(self._scheme, tasks):
                     links[row, task.position] = _known(result)
         for horizon, of_links, fixed in zip(horizons, links, costs, strict=True):
@@ -206,10 +201,8 @@ def price_at_rates(scheme: Scheme, tasks: Sequence[Task]) -> list[list[Result]]:
     multiples = np.concatenate([(1.0 + each.growth) ** np.arange(len(growth), dtype=float) for each in horizons])
     runs = [*(each.needs(changes, once) for each, once in tabled), growing.needs(changes, multiples)]
     base, *needs = (list(_by_horizon(parts, len(horizons))) for parts in zip(*runs, strict=True))
-    bills = [
-        BuildYears(model._replace(horizon=horizon), scheme.network, *need)
-        for horizon, need in zip(horizons, base, strict=False)
-    ]
+    models = [model._replace(horizon=horizon) for horizon in horizons]
+    bills = [BuildYears(each, scheme.network, *need) for each, need in zip(models, base, strict=False)]
     found = []
     for change, by_horizon in zip(changes[1:], needs, strict=True):
         stage = Stage(*as_change(change).apply(scheme.network))

@@ -92,7 +92,6 @@ class _Process:
             return []
 
     def close(self) -> None:
-        """End the processes, and any solver that they started."""
         self._closed = True
         self._stop()
 

@@ -56,9 +56,10 @@ class QueueJobs:
         for job in list(self._cluster.worker_spec):
             if any(name == job or name.startswith(f"{job}-") for name in workers):
                 self._last_seen[job] = now
-            elif (
-                now - self._last_seen[job] > GRACE_SECONDS if job in self._last_seen else asking and self._is_over(job)
-            ):
+            elif job in self._last_seen:
+                if now - self._last_seen[job] > GRACE_SECONDS:
+                    ended.append(job)
+            elif asking and self._is_over(job):
                 ended.append(job)
         if not ended:
             return

@@ -3,7 +3,7 @@
 import math
 
 from spanrank.network.candidates import Candidates
-from spanrank.results import BuildPlan, Case, Cell, Ranking, Table
+from spanrank.results import BuildPlan, Case, Cell, Ranking, Table, rounded
 from spanrank.schemes.interface import Scheme
 from spanrank.sweep.analyses.drawbacks import raised_outage
 from spanrank.sweep.analyses.latency import newly_broken
@@ -79,7 +79,7 @@ def _nothing_else_fits(planner: Planner, plan: Plan) -> bool:
 def _shown(planner: Planner, plan: Plan, instead: Plan | None = None) -> Cell:
     """The total with `plan`; or what carrying out `instead` would save on it."""
     figure = float(planner.price(plan).total) - (0 if instead is None else float(planner.price(instead).total))
-    return round(figure, planner.single.decimals or None) if math.isfinite(figure) else None
+    return rounded(figure, planner.single.decimals)
 
 
 def _table(planner: Planner, candidates: Candidates, plan: Plan, proven: list[bool]) -> Table:
