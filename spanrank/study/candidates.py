@@ -212,9 +212,8 @@ def _project_row(
     project: Project, spans: Candidates, network: Network, prices: Objective, warnings: list[str]
 ) -> Candidates:
     """One row for the whole project, from its rows among `spans`."""
-    rows = [
-        row for row in np.flatnonzero(spans.of_kind("project")).tolist() if spans.name(row, network) == project.name
-    ]
+    of_projects = np.flatnonzero(spans.of_kind("project")).tolist()
+    rows = [row for row in of_projects if spans.name(row, network) == project.name]
     if len(rows) < len(project.added):
         warnings.append(f"The project {project.name!r} is left out, as one of its spans is.")
         return no_candidates()

@@ -12,8 +12,7 @@ from spanrank.network.model import Floats
 from spanrank.results import BASE, Case, Cell, Ranking, Table
 from spanrank.schemes.interface import Scheme
 from spanrank.schemes.pricing import Objective
-from spanrank.sweep.fixed_costs import terms_paid
-from spanrank.sweep.terms import TermRules
+from spanrank.sweep.terms import TermRules, terms_paid
 
 CASH_FLOW_COLUMNS = ["case", "year", "build", "equipment", "running", "penalties", "residual", "present_value"]
 ORDER_COLUMNS = ["case", "year", "item", "a", "b", "quantity", "amount"]

@@ -10,8 +10,7 @@ from spanrank.network.model import Flags, Floats, Ints
 from spanrank.results import BASE, Evaluations
 from spanrank.schemes.pricing import Objective, within_gap
 from spanrank.schemes.steps import EXACT, IP, Arrays, Result, Step, Task
-from spanrank.sweep.fixed_costs import FixedCosts
-from spanrank.sweep.terms import Figures
+from spanrank.sweep.terms import Figures, FixedCosts
 
 _RANKED, _BOUNDED, _UNRESTORABLE, _FAILED = range(4)  # the order in which a ranking lists them
 # Checkpoints of releases 1 and 2 knew one reason, and did not save it.

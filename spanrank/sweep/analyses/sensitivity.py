@@ -16,8 +16,7 @@ from spanrank.schemes.interface import Scheme
 from spanrank.schemes.sizing import Need
 from spanrank.schemes.steps import ESTIMATE, MethodSettings, Result, Step, Task
 from spanrank.sweep.execution.keys import digest_of
-from spanrank.sweep.fixed_costs import FixedCosts
-from spanrank.sweep.terms import Evaluate, Figures, TermRules
+from spanrank.sweep.terms import Evaluate, Figures, FixedCosts, TermRules
 
 RATES = "rates"  # the kind of step that prices a candidate's links under several horizons
 

@@ -20,9 +20,8 @@ from spanrank.schemes.interface import Scheme
 from spanrank.schemes.pricing import Objective
 from spanrank.schemes.steps import BOUND, CLOSE, EXACT, SIEVE, Arrays, Result, Step, Task
 from spanrank.sweep.execution.keys import DIGEST_BYTES, digest_of
-from spanrank.sweep.fixed_costs import FixedCosts
 from spanrank.sweep.restorability import why_unrestorable
-from spanrank.sweep.terms import Figures, TermRules
+from spanrank.sweep.terms import Figures, FixedCosts, TermRules
 
 # The kind of step, under the name that checkpoints hold. Its totals and bounds include the fixed costs.
 COMPLETE = "pair"

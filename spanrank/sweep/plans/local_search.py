@@ -19,9 +19,9 @@ from spanrank.sweep.analyses.leaders import Replays
 from spanrank.sweep.analyses.proof import closing_step
 from spanrank.sweep.analyses.ranking import SweepRules, rank_candidates
 from spanrank.sweep.execution.runner import Runner
-from spanrank.sweep.fixed_costs import terms_paid
 from spanrank.sweep.plans.completion import BUDGET_SLACK, COMPLETE, ROWS_TOGETHER, Completions
 from spanrank.sweep.restorability import why_unrestorable
+from spanrank.sweep.terms import terms_paid
 
 # Over several years, each step of the search tries only this many of the ranking's first rows.
 MOST_OFFERED = 3000

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterator
 from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
@@ -85,15 +84,11 @@ class PlanProof:
         return bool(within_gap(planner.price(plan).total - printed, floor, planner.gap))
 
 
-class BestSet(NamedTuple):
-    """What the search over all sets of one size found."""
+def best_set(planner: Planner, size: int, to_beat: float, deadline: float) -> tuple[Plan, float]:
+    """The best plan of `size` changes, or none unless it is below `to_beat`; and a bound on every set and schedule.
 
-    plan: Plan  # empty if none beat the total that the search started from
-    bound: float  # on every set and schedule; 0 if time ran out before all were tried
-
-
-def best_set(planner: Planner, size: int, to_beat: float, deadline: float) -> BestSet:
-    """One task tries a set of `size` - 1 changes with each later candidate. The deadline is by `time.monotonic`."""
+    One task tries a set of `size` - 1 changes with each later candidate. The deadline is by `time.monotonic`.
+    """
     best: Plan = []
     bound = math.inf
     wave = FIRST_WAVE
@@ -101,13 +96,13 @@ def best_set(planner: Planner, size: int, to_beat: float, deadline: float) -> Be
     planner.runner.progress.stage(f"Proving the best {size} changes", None)
     while starts := list(islice(waiting, wave)):
         if time.monotonic() >= deadline:
-            return BestSet(best, 0)
+            return best, 0
         found = planner.complete(starts, to_beat, deadline)
         best = found.plan or best
         to_beat = found.total
         bound = min(bound, found.bound)
         wave = min(wave * WAVE_GROWTH, LARGEST_WAVE)
-    return BestSet(best, bound)
+    return best, bound
 
 
 def _starts(planner: Planner, chosen: list[int], later: Ints, more: int) -> Iterator[tuple[list[int], Ints]]:

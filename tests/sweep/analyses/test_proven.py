@@ -11,7 +11,6 @@ from spanrank.sweep.analyses.proof import ProofRules, proven_places
 from spanrank.sweep.analyses.scores import Standing
 from spanrank.sweep.plans import proof as plan_proof
 from spanrank.sweep.plans.local_search import Choice, Planner, Priced
-from spanrank.sweep.plans.proof import BestSet
 
 GAP = 0.01
 HAIR = 1e-4  # of a total near 1000: more than the margin for rounding, and a hundred-thousandth of the gap
@@ -72,7 +71,7 @@ def test_a_step_must_beat_the_bound_of_the_plan_without_it_and_not_only_its_tota
 @pytest.mark.parametrize(("excess", "holds"), [(0, True), (HAIR, False)])
 def test_a_plan_is_proven_by_its_total_against_the_bounds_of_every_size(monkeypatch, excess, holds):
     def judged(pair_bound=1005, **others):
-        monkeypatch.setattr(plan_proof, "best_set", lambda *_: BestSet([], pair_bound))
+        monkeypatch.setattr(plan_proof, "best_set", lambda *_: ([], pair_bound))
         planner = planner_with([(ONE, (1212 + excess, 1200)), (TWO, (1010 + excess, 1009))], **others)
         return plan_proof.PlanProof(planner, TWO, 2, is_whole=True)
 
