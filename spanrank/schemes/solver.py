@@ -7,6 +7,8 @@ import numpy as np
 
 from spanrank.network.model import Floats, Ints
 
+DEVEX = 1  # the pricing rule of HiGHS that starts quickest from a given basis
+
 
 def new_highs() -> highspy.Highs:
     """A silent solver on one thread."""
@@ -14,6 +16,14 @@ def new_highs() -> highspy.Highs:
     highs.setOptionValue("output_flag", False)
     # All instances in a process share one thread pool, and must agree on its size.
     highs.setOptionValue("threads", 1)
+    return highs
+
+
+def new_lp_highs() -> highspy.Highs:
+    """For an LP that is solved again and again from its last basis."""
+    highs = new_highs()
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
     return highs
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from spanrank.network.model import Floats, Ints
-from spanrank.schemes.benders import simplex
 from spanrank.schemes.benders.inequalities import Inequalities, certified_bound
+from spanrank.schemes.benders.simplex import FAILED, Basis, DenseBasis
 from spanrank.schemes.benders.subproblem import SPARE, Subproblem
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.steps import Arrays
@@ -18,6 +18,7 @@ ROWS_A_SPAN = 8  # more rows than this slow every pivot
 # Rows with more slack than this share of their need seldom bind again.
 KEPT_SLACK = 0.1
 INTEGRAL = 1e-4
+MOST_DENSE_SPANS = 800  # with more, HiGHS is quicker
 
 
 class Master:
@@ -95,9 +96,7 @@ class Master:
 
     def duals(self) -> Floats:
         """The dual price of each row."""
-        duals = np.zeros(self.rows.row_count)
-        simplex.row_duals(self.basis, self.pricing.price, self.reduced_costs, duals)
-        return duals
+        return self.basis.row_duals(self.pricing.price, self.rows.row_count)
 
     def bound(self) -> float:
         """A lower bound on the total that holds whatever the solver's errors, while `lower` is the free spare."""
@@ -121,19 +120,24 @@ class Master:
 
     def _run_simplex(self) -> bool:
         most_pivots = PIVOTS_A_SPAN * (len(self.free) + 10)
-        pivots = simplex.solve(self.rows, self.lower, self.upper, self.basis, most_pivots)
-        if pivots == simplex.FAILED:
+        pivots = self.basis.solve(self.rows, self.lower, self.upper, most_pivots)
+        if pivots == FAILED:
             # No weight is negative, so the most spare meets the rows if any does.
             if (self.rows.slack(self.upper * (1 + 1e-9)) < -1e-9).any():
                 self.stalled = True
                 return False
             self.basis = self._cold_basis()  # which has no rounding errors
-            pivots = simplex.solve(self.rows, self.lower, self.upper, self.basis, most_pivots)
+            pivots = self.basis.solve(self.rows, self.lower, self.upper, most_pivots)
         self.stalled = pivots <= 0
         return True
 
-    def _cold_basis(self) -> simplex.Basis:
-        return simplex.first_basis(self.pricing.price / price_unit(self.pricing))
+    def _cold_basis(self) -> Basis:
+        price = self.pricing.price / price_unit(self.pricing)
+        if len(price) <= MOST_DENSE_SPANS:
+            return DenseBasis.first(price)
+        from spanrank.schemes.benders.sparse_basis import SparseBasis  # late: few networks need HiGHS
+
+        return SparseBasis.first(price)
 
 
 def rounded_up(spare: Floats) -> Ints:

@@ -5,7 +5,9 @@ spends longer on setting one up than this does on solving it. Nothing relies on 
 afresh from its duals, and designs are verified.
 """
 
-from typing import NamedTuple
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -24,18 +26,35 @@ FAILED = -1
 MEASURE_EVERY = 16
 UNMEASURED = 0.0
 
+_Arrays = tuple[Ints, Floats, Floats, Floats]  # a DenseBasis, as the kernels take it
 
-class Basis(NamedTuple):
+
+@dataclass
+class Basis(ABC):
     """As many tight constraints as spans. Of n spans, j stands for j's lower bound, n + j its upper, 2n + r row r."""
 
     tight: Ints
-    inverse: Floats  # [span, place]: the change in its spare for one more of what the constraint there needs
-    duals: Floats  # by place, for the perturbed prices over their median
+    duals: Floats  # by place, for the prices over their median
     spare: Floats
 
-    def copy(self) -> "Basis":
+    @abstractmethod
+    def solve(self, rows: Inequalities, lower: Floats, upper: Floats, most_pivots: int) -> int:
+        """Pivot until the spare meets the rows and lies within its bounds.
+
+        Returns the pivots made, or FAILED. Either way the duals give a bound.
+        """
+
+    @abstractmethod
+    def row_duals(self, price: Floats, row_count: int) -> Floats:
+        """The dual price of each row, in the unit of the spans' `price`."""
+
+    @abstractmethod
+    def price_last_span(self, rows: Inequalities, price: float) -> None:
+        """Tell a widened basis the last span's weights, and its price over the median."""
+
+    def copy(self) -> Self:
         """A basis that can change on its own."""
-        return Basis(self.tight.copy(), self.inverse.copy(), self.duals.copy(), self.spare.copy())
+        return type(self)(*(array.copy() for array in vars(self).values()))
 
     def keep_rows(self, kept: Flags) -> Flags:
         """Renumber for the `kept` rows alone, and return those. The tight rows are always among them."""
@@ -46,34 +65,50 @@ class Basis(NamedTuple):
         self.tight[is_row] = first_row + np.cumsum(kept)[rows] - 1
         return kept
 
-    def widened(self) -> "Basis":
-        """With one more span, which is last, is in no row, and is at its lower bound."""
+    def widened(self) -> Self:
+        """With one more span, which is last, is in no row, and is at its lower bound. It needs `price_last_span`."""
         spans = len(self.tight)
-        inverse = np.pad(self.inverse, (0, 1))
-        inverse[-1, -1] = 1
-        renumbered = self.tight + (self.tight >= spans) + (self.tight >= 2 * spans)
-        return Basis(np.append(renumbered, spans), inverse, np.append(self.duals, 0), np.append(self.spare, 0))
+        wider = type(self)(*(np.pad(array, (0, 1)) for array in vars(self).values()))
+        wider.tight = np.append(self.tight + (self.tight >= spans) + (self.tight >= 2 * spans), spans)
+        return wider
 
 
-def first_basis(price: Floats) -> Basis:
-    """Every span at its lower bound."""
-    spans = np.arange(len(price))
-    perturbed = np.where(price > 0, price, PERTURBATION) * (1 + PERTURBATION * (spans * 0.6180339887498949 % 1))
-    return Basis(spans, np.eye(len(price)), perturbed, np.zeros(len(price)))
+@dataclass
+class DenseBasis(Basis):
+    """With its inverse, so a pivot takes time in the square of the spans."""
 
+    inverse: Floats  # [span, place]: the change in its spare for one more of what the constraint there needs
 
-def solve(rows: Inequalities, lower: Floats, upper: Floats, basis: Basis, most_pivots: int) -> int:
-    """Pivot until the spare meets the rows and lies within its bounds.
+    @classmethod
+    def first(cls, price: Floats) -> Self:
+        """Every span at its lower bound."""
+        spans = np.arange(len(price))
+        perturbed = np.where(price > 0, price, PERTURBATION) * (1 + PERTURBATION * (spans * 0.6180339887498949 % 1))
+        return cls(spans, perturbed, np.zeros(len(price)), np.eye(len(price)))
 
-    Returns the pivots made, or FAILED. Either way the duals give a bound.
-    """
-    edges = np.empty(2 * len(lower) + rows.row_count)
-    return _solve(rows, lower, upper, basis, most_pivots, edges, np.empty(len(lower)))
+    def solve(self, rows: Inequalities, lower: Floats, upper: Floats, most_pivots: int) -> int:
+        """By the kernels below."""
+        edges = np.empty(2 * len(lower) + rows.row_count)
+        return _solve(rows, lower, upper, self._arrays, most_pivots, edges, np.empty(len(lower)))
+
+    def row_duals(self, price: Floats, row_count: int) -> Floats:
+        """Worked out afresh, since `duals` are for the perturbed prices."""
+        duals = np.zeros(row_count)
+        _row_duals(self.tight, self.inverse, price, np.zeros(len(price)), duals)
+        return duals
+
+    def price_last_span(self, rows: Inequalities, price: float) -> None:
+        """If its reduced cost is negative, it starts at its upper bound."""
+        _price_last_span(self._arrays, rows, price)
+
+    @property
+    def _arrays(self) -> _Arrays:
+        return self.tight, self.inverse, self.duals, self.spare
 
 
 @loop
 def _solve(
-    rows: Inequalities, lower: Floats, upper: Floats, basis: Basis, most_pivots: int, edges: Floats, along: Floats
+    rows: Inequalities, lower: Floats, upper: Floats, basis: _Arrays, most_pivots: int, edges: Floats, along: Floats
 ) -> int:
     """Steepest edge: `edges` holds the squared length of each constraint's edge, at first guessed from its size."""
     tight, inverse, _, spare = basis
@@ -159,7 +194,7 @@ def _shortfall(rows: Inequalities, lower: Floats, upper: Floats, spare: Floats, 
 
 
 @loop
-def _pivot(basis: Basis, along: Floats, entering: int, short: float) -> bool:
+def _pivot(basis: _Arrays, along: Floats, entering: int, short: float) -> bool:
     """Make a constraint tight, given it as the sum of `along` times the tight ones. Harris's ratio test."""
     tight, inverse, duals, spare = basis
     spans = len(spare)
@@ -195,26 +230,24 @@ def _pivot(basis: Basis, along: Floats, entering: int, short: float) -> bool:
 
 
 @loop
-def row_duals(basis: Basis, price: Floats, by_place: Floats, by_row: Floats) -> None:
-    """Write the basis's duals for the true `price` to `by_row`, which comes as zeros."""
+def _row_duals(tight: Ints, inverse: Floats, price: Floats, by_place: Floats, by_row: Floats) -> None:
+    """`by_place` and `by_row` come as zeros."""
     spans = len(price)
-    for place in range(spans):
-        by_place[place] = 0.0
     for span in range(spans):
         cost = price[span]
-        line = basis.inverse[span]
+        line = inverse[span]
         for place in range(spans):
             by_place[place] += cost * line[place]
     for place in range(spans):
-        if basis.tight[place] >= 2 * spans:
-            by_row[basis.tight[place] - 2 * spans] = by_place[place]
+        if tight[place] >= 2 * spans:
+            by_row[tight[place] - 2 * spans] = by_place[place]
 
 
 @loop
-def price_last_span(basis: Basis, rows: Inequalities, price: float) -> None:
-    """Tell a widened basis the last span's weights. If its reduced cost is negative, it starts at its upper bound."""
+def _price_last_span(basis: _Arrays, rows: Inequalities, price: float) -> None:
     tight, inverse, duals, _ = basis
     last = len(tight) - 1
+    inverse[last, last] = 1.0
     reduced_cost = price
     for place in range(last):
         row = tight[place] - 2 * len(tight)

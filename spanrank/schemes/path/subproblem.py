@@ -23,7 +23,7 @@ from spanrank.network.graph import Graph
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.schemes.benders.inequalities import NO_INEQUALITIES, Inequalities
 from spanrank.schemes.benders.master import Master, price_unit, usable_free_spare
-from spanrank.schemes.benders.simplex import Basis, price_last_span
+from spanrank.schemes.benders.simplex import Basis
 from spanrank.schemes.benders.subproblem import OutOfTime, Subproblem
 from spanrank.schemes.path.affected import Affected, PathCase
 from spanrank.schemes.path.flow import FlowSolver
@@ -246,7 +246,7 @@ class WarmSubproblem(PathSubproblem):
         if self._case is start.base:
             return start.basis.copy()
         basis = start.basis.widened()
-        price_last_span(basis, self.inherited, pricing.price[-1] / start.unit)
+        basis.price_last_span(self.inherited, pricing.price[-1] / start.unit)
         return basis
 
 

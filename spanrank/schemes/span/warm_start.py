@@ -20,7 +20,7 @@ from spanrank.schemes.benders.inequalities import (
     room_for_inequalities,
 )
 from spanrank.schemes.benders.master import Master, price_unit, usable_free_spare
-from spanrank.schemes.benders.simplex import Basis, price_last_span
+from spanrank.schemes.benders.simplex import Basis
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.problem import COMMODITY, Commodities, Problem
 from spanrank.schemes.span.subproblem import KnownFlows, SpanSubproblem, Start
@@ -120,7 +120,7 @@ class WarmStart:
 
         def basis(pricing: Pricing) -> Basis:
             widened = self._widened_basis.copy()
-            price_last_span(widened, rows, pricing.price[-1] / self._unit)
+            widened.price_last_span(rows, pricing.price[-1] / self._unit)
             return widened
 
         # Flows carry over only for lone commodities, and while no hop limit has fallen, as one can under `rescue`.

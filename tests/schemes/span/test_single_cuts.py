@@ -14,6 +14,7 @@ from spanrank.schemes.benders.branch_and_cut import Search, Tree
 from spanrank.schemes.benders.inequalities import certified_bound
 from spanrank.schemes.benders.integer_master import IntegerMaster
 from spanrank.schemes.benders.master import Master
+from spanrank.schemes.benders.sparse_basis import SparseBasis
 from spanrank.schemes.pricing import DISTANCE, LINKS, Objective, Pricing
 from spanrank.schemes.solver import new_highs
 from spanrank.schemes.span.flow import flow_space, max_flow
@@ -207,3 +208,25 @@ def test_a_network_that_would_exhaust_memory_is_refused(nodes, message):
     ring = network_of([(node, (node + 1) % nodes, 1) for node in range(nodes)], [(0, 1, 1)])
     with pytest.raises(InputError, match=message):
         single_cuts(ring, 5).check((), MethodSettings(), False)
+
+
+@settings(max_examples=40)
+@given(networks(most_nodes=7), st.integers(1, 5), OBJECTIVES, st.data())
+def test_the_master_of_a_large_network_finds_the_same_bound_and_optimum(network, hop_limit, objective, data):
+    a, b = data.draw(st.permutations(range(network.node_count)))[:2]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("spanrank.schemes.benders.master.MOST_DENSE_SPANS", 0)
+        base = single_cuts(network, hop_limit)
+        for case in (base.base, base.prepare(Candidate(a, b, data.draw(st.sampled_from([0.1, 1.0, 9.0]))))):
+            if case.restorable:
+                pricing = objective.pricing(case.network)
+                master = Master(base.subproblem(case, objective), pricing)
+                assert isinstance(master.basis, SparseBasis)
+                master.converge()
+                assert master.bound() == pytest.approx(
+                    pricing.round_up(flow_lp(case.problem, pricing) - 1e-6), abs=1e-3
+                )
+                design, bound, _ = Search(master).close_gap(0)
+                best = optimum(case.problem, pricing)
+                assert pricing.total(case.working + design[0]) == pytest.approx(best)
+                assert best * (1 - 1e-6) <= bound <= best + 1e-9

@@ -24,11 +24,10 @@ from spanrank.schemes.benders.integer_master import (
 from spanrank.schemes.benders.master import INTEGRAL, MOST_ROUNDS, rounded_up
 from spanrank.schemes.benders.years.purchases import NONE, PurchaseProgram
 from spanrank.schemes.benders.years.year import YearSearch
-from spanrank.schemes.solver import integer_solution, new_highs
+from spanrank.schemes.solver import integer_solution, new_lp_highs
 
 DIVE_SHARE = 0.25  # of what is fractional, fixed at a time
 MOST_PURCHASE_ROUNDS = 200
-DEVEX = 1  # the pricing rule of HiGHS that starts quickest from a given basis
 
 _STATUS = highspy.HighsModelStatus
 _NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible, _STATUS.kObjectiveBound)
@@ -48,9 +47,7 @@ class YearsMaster:
         self._solution = np.zeros(len(program.cost))
         self._duals = np.zeros(0)
         self._rows = NO_INEQUALITIES
-        self.highs = new_highs()
-        self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
+        self.highs = new_lp_highs()
         self.highs.addVars(len(program.cost), self._lower, program.upper)
         self.highs.changeColsCost(len(program.cost), self._variables, program.cost / self._unit)
         self._add_rows(program.rows, 0)
