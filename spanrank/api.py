@@ -12,8 +12,8 @@ import pandas as pd
 
 from spanrank.commands.run import RunOptions, run_study
 from spanrank.errors import InputError
-from spanrank.reports.store.rankings import EVALUATION_COLUMNS, evaluation_rows, ranking_columns, ranking_rows
-from spanrank.reports.store.stored_files import TEXT_COLUMNS
+from spanrank.reports.store.files import TEXT_COLUMNS
+from spanrank.reports.store.findings import EVALUATION_COLUMNS, evaluation_rows, ranking_columns, ranking_rows
 from spanrank.results import BASE, Sweep
 from spanrank.study.config import parse_config
 from spanrank.study.loading import load_study, study_of

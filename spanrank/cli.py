@@ -126,7 +126,7 @@ def check(
     """Read the input and describe it."""
     with _reported():
         from spanrank.commands.check import check
-        from spanrank.commands.init.arguments import parse_input_settings
+        from spanrank.commands.init import parse_input_settings
 
         check(Path(source), json, layer, parse_input_settings(inputs) if inputs else None)
 

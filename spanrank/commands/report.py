@@ -6,9 +6,9 @@ from jinja2 import UndefinedError
 
 from spanrank.errors import InputError
 from spanrank.reports.exports import write_exports
+from spanrank.reports.store.files import REMEDY
 from spanrank.reports.store.folder import MANIFEST, ResultsFolder
 from spanrank.reports.store.stored import read_results
-from spanrank.reports.store.stored_files import REMEDY
 from spanrank.terminal import say
 
 

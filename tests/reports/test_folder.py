@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from spanrank.errors import InputError, RunError
+from spanrank.reports.store.files import csv_text, from_csv_text
+from spanrank.reports.store.findings import rounded_down
 from spanrank.reports.store.folder import ResultsFolder, own_folder
-from spanrank.reports.store.plain_tables import csv_text, from_csv_text
-from spanrank.reports.store.rankings import rounded_down
 from spanrank.terminal import printable
 
 

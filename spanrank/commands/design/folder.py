@@ -7,7 +7,7 @@ from spanrank import __version__
 from spanrank.commands.run import CHECKPOINT
 from spanrank.errors import InputError
 from spanrank.network.model import Network
-from spanrank.reports.store import rankings
+from spanrank.reports.store import findings
 from spanrank.reports.store.documents import network_document, write_json
 from spanrank.reports.store.folder import MANIFEST, ResultsFolder
 from spanrank.results import Cell, SavedDesign, Table
@@ -47,4 +47,4 @@ def rounded_down(value: float | None) -> float | None:
     """A bound must stay a bound, and a network that is one link short must not show as 1.0."""
     if value is None or math.isnan(value):
         return None
-    return rankings.rounded_down(value, 4)
+    return findings.rounded_down(value, 4)

@@ -10,7 +10,7 @@ from spanrank.commands.design.folder import rounded_down, span_table
 from spanrank.commands.design.methods import DesignFindings, MethodDesign, SpareAudit
 from spanrank.network.model import Network
 from spanrank.reports.store.documents import design_document, write_json
-from spanrank.reports.store.plain_tables import plain, write_table
+from spanrank.reports.store.files import plain, write_table
 from spanrank.results import Cell, SavedDesign, Table
 from spanrank.schemes.designer import Diagnostics, MethodOutcome
 from spanrank.terminal import aligned, printable
@@ -128,16 +128,11 @@ def audit_table(network: Network, audits: list[SpareAudit]) -> Table:
 
 def restorability_table(audits: list[SpareAudit]) -> Table:
     """The share of all working links that the given spare restores."""
-    rows: list[list[Cell]] = [
-        [
-            *(hop_limit, len(audit.failing), len(audit.undecided), audit.short),
-            *(
-                rounded_down(audit.restorability(count))
-                for count in (audit.by_shortest_paths, audit.least, audit.by_max_flow)
-            ),
-        ]
-        for hop_limit, _, audit in audits
-    ]
+    rows: list[list[Cell]] = []
+    for hop_limit, _, audit in audits:
+        counts = (audit.by_shortest_paths, audit.least, audit.by_max_flow)
+        shares = [rounded_down(audit.restorability(count)) for count in counts]
+        rows.append([hop_limit, len(audit.failing), len(audit.undecided), audit.short, *shares])
     columns = ["hop_limit", "failing", "undecided", "short", *(f"by_{count}" for count in _COUNTS)]
     return Table("restorability", "Restorability of the network as it stands", columns, rows)
 
@@ -232,16 +227,12 @@ def _comparison(findings: DesignFindings, designs: list[MethodDesign]) -> str:
     rows[0] += ["over-restorability", "mean hops", "spans used", "seconds"]
     for design in designs:
         found = design.outcome.diagnostics
-        rows.append(
-            [
-                *(design.method, f"{found.spare:,}"),
-                shown(design.total, ",.0f" if design.objective == "links" else ",.1f"),
-                *(shown(findings.over_pct(design)[name], "z.1f", "%") for name in compared),
-                *(shown(found.redundancy, ".3f"), shown(found.over_restorability, ".2f")),
-                *(shown(found.mean_route_hops, ".2f"), shown(found.mean_spans_used, ".1f")),
-                f"{design.outcome.seconds:.3f}",
-            ]
-        )
+        total = shown(design.total, ",.0f" if design.objective == "links" else ",.1f")
+        row = [design.method, f"{found.spare:,}", total]
+        row += [shown(findings.over_pct(design)[name], "z.1f", "%") for name in compared]
+        row += [shown(found.redundancy, ".3f"), shown(found.over_restorability, ".2f")]
+        row += [shown(found.mean_route_hops, ".2f"), shown(found.mean_spans_used, ".1f")]
+        rows.append([*row, f"{design.outcome.seconds:.3f}"])
     title = f"By {first.objective}, at hop limit {first.hop_limit}"
     return f"{title}, for {first.outcome.diagnostics.working:,} working links:\n{aligned(rows)}"
 

@@ -13,7 +13,7 @@ from spanrank.network.candidates import no_candidates
 from spanrank.network.changes import Schedule
 from spanrank.progress import one_stage
 from spanrank.reports.store.documents import design_document, write_json
-from spanrank.reports.store.plain_tables import plain, write_table
+from spanrank.reports.store.files import plain, write_table
 from spanrank.reports.text.amounts import figure
 from spanrank.reports.text.remarks import caveat_of, scope
 from spanrank.results import BASE, Case, Cell, SavedDesign, Table

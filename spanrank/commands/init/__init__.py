@@ -5,15 +5,20 @@ import shlex
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from spanrank.commands.init.arguments import parse_choices
+import yaml
+
 from spanrank.commands.init.settings import config_text
 from spanrank.errors import InputError
 from spanrank.readers import InputOptions, Wanted
 from spanrank.readers.discovery import DiscoveredNetwork, discover_network
-from spanrank.study.config import MOST_YEARS
+from spanrank.study.config import MOST_YEARS, parse_config
 from spanrank.study.loading import is_config
+from spanrank.study.recovery import recovery_of
 from spanrank.terminal import say, warn
+
+ORIGIN = "the command line"
 
 
 def init(
@@ -30,7 +35,9 @@ def init(
     out = out or Path(f"{Path(os.path.abspath(network)).stem}.yaml")  # noqa: PTH100 - links keep their name
     if os.path.lexists(out):
         raise InputError(f"{out} exists already. Remove it, or name another file with --out.")
-    rules, options = parse_choices(network, scheme, failures, inputs)
+    choices = {"network": network, "scheme": scheme, "failures": failures.replace(",", " ").split(), "hop_limit": 1}
+    rules = recovery_of(parse_config(choices, ORIGIN), None, ORIGIN, []).rules
+    options = parse_input_settings(inputs)
     if years is not None and not 1 <= years <= MOST_YEARS:
         raise InputError(f"--horizon is {years}. Give the number of years, from 1 to {MOST_YEARS}.")
     discovered, risks = _read(network, options, Wanted(risks="risks" in rules.failures, horizon=years is not None))
@@ -67,3 +74,28 @@ def _write_new(out: Path, text: str) -> None:
             file.write(content)
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}. Name another file with --out.") from None
+
+
+def parse_input_settings(inputs: Sequence[str]) -> InputOptions:
+    """The `input:` section from entries such as `decimal_mark=,` and `columns.length=Route km`."""
+    section: dict[str, Any] = {}
+    for entry in inputs:
+        key, equals, text = entry.partition("=")
+        *outer, last = key.strip().removeprefix("input.").split(".")
+        within = section
+        for name in outer:
+            within = within.setdefault(name, {}) if isinstance(within, dict) else within
+        if not equals or not isinstance(within, dict):
+            raise InputError(f"--input is {entry!r:.80}. Give KEY=VALUE, such as length_unit=miles, each key once.")
+        within[last] = _value(text.strip(), entry)
+    return parse_config({"network": "", "input": section}, ORIGIN).input
+
+
+def _value(text: str, entry: str) -> Any:
+    """Text stays text, unless it is written as a YAML list or mapping."""
+    try:
+        return yaml.load(text, yaml.BaseLoader) if text.startswith(("[", "{")) else text
+    except yaml.YAMLError:
+        raise InputError(
+            f"--input is {entry!r:.80}. Write a list as [a, b], and a section as {{key: value}}."
+        ) from None

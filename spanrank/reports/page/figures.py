@@ -6,8 +6,8 @@ from typing import Any
 
 from spanrank.reports.finance import case_names, finance_tables
 from spanrank.reports.page.geography import geography
+from spanrank.reports.store.files import NODE_COLUMNS
 from spanrank.reports.store.stored import StoredRanking, StoredResults, StoredTable, decimals_in
-from spanrank.reports.store.stored_files import NODE_COLUMNS
 from spanrank.reports.text.amounts import UNITS, shown_decimals
 from spanrank.reports.text.glossary import about
 from spanrank.reports.text.remarks import equipment_caveat

@@ -12,7 +12,7 @@ from spanrank.network.candidates import Candidates
 from spanrank.network.changes import Junction, as_change
 from spanrank.network.model import Network
 from spanrank.reports.store.documents import course_points
-from spanrank.reports.store.stored_files import read_json, reading
+from spanrank.reports.store.files import read_json, reading
 from spanrank.results import Sweep
 
 CHANGES = "changes.json"

@@ -2,25 +2,36 @@
 
 import math
 import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from spanrank.reports.store.changes import CHANGES, changes_document
-from spanrank.reports.store.documents import design_document, model_document, rules_document, write_json
-from spanrank.reports.store.plain_tables import write_table
-from spanrank.reports.store.rankings import rounded_down, write_sweep
+from spanrank.reports.store.documents import (
+    design_document,
+    model_document,
+    network_document,
+    rules_document,
+    write_json,
+)
+from spanrank.reports.store.files import fixed, write_csv, write_table
 from spanrank.reports.text import remarks, summary, what_if
 from spanrank.reports.text.plan import plan_remarks, plan_sentences
-from spanrank.results import BASE, Findings, Sweep, Table
+from spanrank.results import BASE, Cell, Findings, Ranking, Sweep, Table
 
 FORMAT_VERSION = 3
 LEADERS = "leaders.json"
 PLAN_DESIGN = "designs/plan.json"
+RANKING_COLUMNS = [
+    "rank", "a", "b", "length", "working", "spare", "total", "saving", "saving_pct", "lower_bound",
+    "method", "status", "design",
+]  # fmt: skip
+EVALUATION_COLUMNS = ["a", "b", "objective", "method", "working", "spare", "total", "seconds", "name"]
 
 
 def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> None:
     """`record` holds what `run.json` says about the run itself: its config, versions, warnings and timings."""
-    write_sweep(folder, findings.sweep)
+    _write_sweep(folder, findings.sweep)
     planned = findings.plan.case.positions if findings.plan else ()
     write_json(folder / CHANGES, changes_document(findings.sweep, planned))
     if findings.with_leaders:
@@ -32,7 +43,7 @@ def write_findings(folder: Path, findings: Findings, record: dict[str, Any]) -> 
     scenarios = {}
     for number, (name, sweep) in enumerate(findings.scenarios.items(), 1):
         path = f"scenarios/{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name)[:40]}".rstrip("-")
-        write_sweep(folder / path, sweep)
+        _write_sweep(folder / path, sweep)
         scenarios[name] = {"folder": path, **_scope(sweep), "objectives": _objectives(sweep)}
     titles = {f"tables/{table.name}.csv": table.title for table in findings.comparisons}
     document = {
@@ -102,3 +113,103 @@ def _objectives(sweep: Sweep) -> dict[str, Any]:
         }
         for name, ranking in sweep.rankings.items()
     }
+
+
+def _write_sweep(folder: Path, sweep: Sweep) -> None:
+    """The network, the evaluations, the rankings and their designs."""
+    new_nodes = [junction.name for junction in sweep.candidates.junctions]
+    write_json(folder / "network.json", network_document(sweep.network) | {"new_nodes": new_nodes})
+    write_csv(folder / "evaluations.csv", EVALUATION_COLUMNS, evaluation_rows(sweep))
+    for name, ranking in sweep.rankings.items():
+        write_csv(folder / f"ranking_{name}.csv", ranking_columns(sweep, ranking), ranking_rows(sweep, ranking))
+        for position, path in _design_paths(ranking).items():
+            write_json(folder / path, design_document(ranking.designs[position], sweep.rules))
+
+
+def _design_paths(ranking: Ranking) -> dict[int, str]:
+    """Files are named by place, since node names need not suit a file system."""
+    folder = f"designs/{ranking.objective.name}"
+    places = enumerate(ranking.order.tolist(), 1)
+    paths = {at: f"{folder}/{place:03}.json" for place, at in places if at in ranking.designs}
+    return {BASE: f"{folder}/base.json"} | paths if ranking.designs else {}
+
+
+def ranking_columns(sweep: Sweep, ranking: Ranking) -> list[str]:
+    """The header of a ranking's file."""
+    return RANKING_COLUMNS + list(_further_columns(sweep, ranking))
+
+
+def ranking_rows(sweep: Sweep, ranking: Ranking) -> Iterator[list[Cell]]:
+    """The rows of a ranking's file, best first."""
+    decimals = ranking.decimals
+    paths = _design_paths(ranking)
+    base_total = float(ranking.total[BASE])
+    further = _further_columns(sweep, ranking).values()
+    for at in ranking.order.tolist():
+        saving = ranking.saving(at)
+        yield [
+            int(ranking.rank[at]) or None,
+            *sweep.names(at),
+            fixed(sweep.candidates.lengths[at], 3),
+            fixed(ranking.working[at], 0),
+            fixed(ranking.spare[at], 0),
+            fixed(ranking.total[at], decimals),
+            fixed(saving, decimals),
+            fixed(100 * saving / base_total if base_total else math.nan, 3),
+            fixed(rounded_down(ranking.bound[at], decimals), decimals),
+            ranking.method[at],
+            ranking.status[at],
+            paths.get(at),
+            *(cell(at) for cell in further),
+        ]
+
+
+def _further_columns(sweep: Sweep, ranking: Ranking) -> dict[str, Callable[[int], Cell]]:
+    """The columns after `design` that this ranking has, each with its cell for a candidate. New ones go last."""
+    candidates = sweep.candidates
+    objective = ranking.objective
+    decimals = ranking.decimals
+    columns: dict[str, Callable[[int], Cell]] = {}
+    if objective.in_money:
+        columns["build_cost"] = lambda at: fixed(ranking.build_cost[at], decimals)
+        columns["break_even"] = lambda at: fixed(ranking.break_even(at), decimals)
+    if objective.in_money and objective.outage:
+        columns["outage"] = lambda at: fixed(ranking.outage[at], 3)
+        # Over a horizon it depends on the build year, which a candidate without a total lacks.
+        columns["outage_cost"] = lambda at: (
+            fixed(ranking.outage_cost[at], decimals) if ranking.build_year(at) >= 0 else ""
+        )
+    columns["reason"] = lambda at: ranking.errors.get(at) or ranking.unrestorable.get(at)
+    columns["kind"] = candidates.kind
+    columns["name"] = sweep.name
+    if candidates.option_of is not None:
+        columns["metric"] = candidates.searched_metric
+    if timing := ranking.timing:
+        columns["build_year"] = lambda at: ranking.year(timing.build_year[at])
+        columns["payback_year"] = lambda at: ranking.year(timing.payback_year[at])
+    if "breaches" in sweep.figures:
+        columns["breaches"] = lambda at: int(sweep.figures["breaches"][at])
+    if "unserved" in sweep.figures:
+        columns["unserved"] = lambda at: float(f"{sweep.figures['unserved'][at]:.12g}")
+    if (sea_lengths := candidates.sea_lengths) is not None:
+        columns["sea_length"] = lambda at: fixed(sea_lengths[at], 3)
+    if objective.latency:
+        columns["mean_latency"] = lambda at: fixed(sweep.mean_latency(at), 4)
+    return columns
+
+
+def rounded_down(bound: float, decimals: int) -> float:
+    """A printed bound must still be a bound."""
+    nearest = round(float(bound), decimals)
+    return round(nearest - 10.0**-decimals, decimals) if nearest > bound else nearest
+
+
+def evaluation_rows(sweep: Sweep) -> Iterator[list[Cell]]:
+    """The rows of evaluations.csv: one for each method that designed a candidate."""
+    listed = {name: {BASE, *ranking.order.tolist()} for name, ranking in sweep.rankings.items()}
+    for at in range(BASE, len(sweep.candidates)):
+        for name, ranking in sweep.rankings.items():
+            for method, (spare, total, seconds, _) in ranking.evaluations.items():
+                if at in listed[name] and not math.isnan(total[at]):
+                    figures = [fixed(ranking.working[at], 0), fixed(spare[at], 0), fixed(total[at], ranking.decimals)]
+                    yield [*sweep.names(at), name, method, *figures, fixed(seconds[at], 6), sweep.name(at)]

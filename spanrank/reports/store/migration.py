@@ -13,30 +13,12 @@ from spanrank.schemes.rules import Rules
 
 Document = dict[str, Any]
 
-# What release 1 always did, under the keys that came later.
-_SETTINGS = {
-    "scheme": "span",
-    "failures": ["spans"],
-    "risks": None,
-    "routing": {"metric": "length", "split": "route", "directed": False},
-    "utilisation": {"normal": 1, "failure": 1},
-    "rescue": None,
-    "availability": {"cuts_per_1000km": 2, "repair_hours": 12},
-}
-_SCENARIO = dict.fromkeys(("periods", "scheme", "failures", "routing", "utilisation"))
+# What release 1 always did, under the later keys that the reports read.
+_SETTINGS = {"routing": {"metric": "length"}}
+_SCENARIO = dict.fromkeys(("periods", "routing", "utilisation"))
 # The same for release 2.
-_SETTINGS_OF_FORMAT_3 = {
-    "horizon": None,
-    "equipment": dict.fromkeys(("sizes", "system", "transponders")),
-    "latency": {"ms_per_km": 0.01, "limits": None},
-    "protect": 1,
-}
-_COSTS_OF_FORMAT_3 = {
-    "owned": "installed",
-    **dict.fromkeys(("link_yearly", "link_yearly_per_length", "span_yearly", "span_yearly_per_length"), 0),
-    **dict.fromkeys(("unserved", "breach", "build_per_sea_length")),
-}
-_CANDIDATES_OF_FORMAT_3 = dict.fromkeys(("kinds", "projects", "metric_factors", "max_sea", "along", "avoid"))
+_SETTINGS_OF_FORMAT_3 = {"horizon": None, "latency": {"limits": None}, "protect": 1, "equipment": {"sizes": None}}
+_CANDIDATES_OF_FORMAT_3 = dict.fromkeys(("max_sea", "along", "avoid"))
 
 
 def migrated_run(run: Document) -> Document:
@@ -74,7 +56,7 @@ def migrated_table(name: str, columns: dict[str, list[Any]], version: int) -> di
 def _run_from_format_2(run: Document) -> Document:
     config = run["config"]
     settings = _SETTINGS_OF_FORMAT_3 | config
-    settings["costs"] = _COSTS_OF_FORMAT_3 | config["costs"]
+    settings["costs"] = config["costs"] | {"build_per_sea_length": None}
     settings["candidates"] = _CANDIDATES_OF_FORMAT_3 | config["candidates"]
     plan = run["plan"]
     return run | {
@@ -90,7 +72,7 @@ def _run_from_format_1(run: Document) -> Document:
     config = run["config"]
     rules = Rules(hop_limit=run["config"]["hop_limit"])
     settings = _SETTINGS | config
-    settings["costs"] = config["costs"] | {"outage": None, "years": 1}
+    settings["costs"] = config["costs"] | {"years": 1}
     settings["scenarios"] = {name: _SCENARIO | scenario for name, scenario in config["scenarios"].items()}
     scenarios = {name: _sweep(scenario, rules) for name, scenario in run["scenarios"].items()}
     return _sweep(run, rules) | {"config": settings, "remarks": [], "scenarios": scenarios}

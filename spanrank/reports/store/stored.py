@@ -15,10 +15,9 @@ from spanrank.network.changes import NEW
 from spanrank.network.model import Network
 from spanrank.reports.store.changes import StoredChanges, changes_before_format_3, read_changes
 from spanrank.reports.store.documents import StoredDesign
-from spanrank.reports.store.findings import FORMAT_VERSION, LEADERS
+from spanrank.reports.store.files import inside, read_json, read_rows, reading
+from spanrank.reports.store.findings import FORMAT_VERSION, LEADERS, RANKING_COLUMNS
 from spanrank.reports.store.migration import Document, migrated_design, migrated_network, migrated_run, migrated_table
-from spanrank.reports.store.rankings import RANKING_COLUMNS
-from spanrank.reports.store.stored_files import inside, read_json, read_rows, reading
 from spanrank.schemes.pricing import Objective
 
 # Keeps the page small when thousands of places are proven.
@@ -277,31 +276,17 @@ def _priced_part(spans: list[Document]) -> Network:
 def _method_ranks(
     path: Path, nodes: list[str], methods: list[str], rankings: dict[str, StoredRanking]
 ) -> dict[str, dict[str, list[int | None]]]:
-    proven = {name: _proven_names(ranking.table) for name, ranking in rankings.items()}
-    totals: dict[tuple[str, str], list[float]] = {(name, method): [] for name in rankings for method in methods}
-    own: dict[tuple[str, str, str], float] = {}
+    totals: dict[tuple[str, str], dict[str, float]] = {(name, method): {} for name in rankings for method in methods}
+    ranks: dict[str, dict[str, list[int | None]]] = {name: {} for name in rankings}
     with reading(path):
         rows = read_rows(path, nodes)
         header = next(rows)
-        places = [header.index(column) for column in ("a", "b", "objective", "method", "total")]
-        named = header.index("name") if "name" in header else None
-        for row in rows:
-            a, b, name, method, total = (row[place] for place in places)
-            if a is not None and (name, method) in totals:
-                totals[name, method].append(total)
-                if (candidate := f"{a} – {b}" if named is None else row[named]) in proven[name]:
-                    own[name, method, candidate] = total
-        ranks: dict[str, dict[str, list[int | None]]] = {name: {} for name in rankings}
-        for (name, method), all_totals in totals.items():
-            if rankings[name].facts["exact"]:
-                continue
-            all_totals.sort()
-            found = [own.get((name, method, candidate)) for candidate in proven[name]]
-            ranks[name][method] = [None if total is None else bisect_left(all_totals, total) + 1 for total in found]
+        for row in (dict(zip(header, cells, strict=True)) for cells in rows):
+            if row["a"] is not None and (key := (row["objective"], row["method"])) in totals:
+                totals[key][row.get("name") or f"{row['a']} – {row['b']}"] = row["total"]
+        for (name, method), own in totals.items():
+            if not rankings[name].facts["exact"]:
+                ordered = sorted(own.values())
+                proven = rankings[name].table.where("status", "proven").columns["name"]
+                ranks[name][method] = [bisect_left(ordered, own[each]) + 1 if each in own else None for each in proven]
     return ranks
-
-
-def _proven_names(table: StoredTable) -> dict[str, None]:
-    """An ordered set."""
-    rows = zip(table.columns["name"], table.columns["status"], strict=True)
-    return dict.fromkeys(name for name, status in rows if status == "proven")

@@ -3,7 +3,7 @@
 import decimal
 import re
 
-from spanrank.reports.store.plain_tables import fixed
+from spanrank.reports.store.files import fixed
 from spanrank.results import BASE, Ranking, Sweep
 
 UNITS = {"links": "links", "distance": "link-km", "outage": "demand-hours a year", "latency": "demand-ms"}

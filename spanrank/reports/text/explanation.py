@@ -128,23 +128,18 @@ def _sized_by(saved: SavedDesign) -> list[str]:
 
 def _purchases(ranking: Ranking, before: Bill, after: Bill) -> str:
     """The whole network, then each span that the change brings, and the existing ones whose purchases change most."""
-    old = _links_by_year(before)
-    new = _links_by_year(after)
-    column_of = _columns_by_name(after)
-    pairs = {name: (column, column_of.pop(name, None)) for name, column in _columns_by_name(before).items()}
-
-    def links(table: Ints, column: int | None) -> Ints:
-        return 0 * table[:, :, 0] if column is None else table[:, :, column]
+    old = _links_by_span(before)
+    new = _links_by_span(after)
+    nothing = np.zeros((3, ranking.objective.horizon.years), np.int64)
 
     def moved(name: str) -> int:
-        was, now = pairs[name]
-        _, _, bought = links(new, now) - links(old, was)
+        _, _, bought = new.get(name, nothing) - old[name]
         return int(np.abs(bought).sum())
 
-    blocks = [("all spans", old.sum(axis=2), new.sum(axis=2))]
-    blocks += [(name, links(old, None), links(new, column)) for name, column in column_of.items()]
-    most = [name for name in sorted(pairs, key=moved, reverse=True)[:SPANS_BY_YEAR] if moved(name)]
-    blocks += [(name, links(old, pairs[name][0]), links(new, pairs[name][1])) for name in most]
+    brought = [name for name in new if name not in old]
+    most = [name for name in sorted(old, key=moved, reverse=True)[:SPANS_BY_YEAR] if moved(name)]
+    blocks = [("all spans", sum(old.values(), nothing), sum(new.values(), nothing))]
+    blocks += [(name, old.get(name, nothing), new.get(name, nothing)) for name in (*brought, *most)]
     if before.model.modes:
         blocks.append(("transponder pairs", _units_by_year(before), _units_by_year(after)))
     rows = [["", "year", "owned", "after", "needed", "after", "to buy", "after"]]
@@ -155,20 +150,15 @@ def _purchases(ranking: Ranking, before: Bill, after: Bill) -> str:
     return f"Links year by year, with nothing done and after the change:\n{aligned(rows)}"
 
 
-def _columns_by_name(bill: Bill) -> dict[str, int]:
-    """Parallel spans are numbered."""
-    columns: dict[str, int] = {}
+def _links_by_span(bill: Bill) -> dict[str, Ints]:
+    """(3, years): the links owned at the start of each year, needed in it, and bought. Parallel spans are numbered."""
+    links = np.array([bill.links_owned, bill.links, bill.links_bought])
+    by_span = {}
     seen: Counter[str] = Counter()
-    for column, ends in enumerate(bill.ledger.ends):
-        name = " – ".join(ends)
+    for column, name in enumerate(map(" – ".join, bill.ledger.ends)):
         seen[name] += 1
-        columns[name if seen[name] == 1 else f"{name} ({seen[name]})"] = column
-    return columns
-
-
-def _links_by_year(bill: Bill) -> Ints:
-    """(3, years, columns): the links owned at the start of each year, needed in it, and bought in it."""
-    return np.array([bill.links_owned, bill.links, bill.links_bought])
+        by_span[name if seen[name] == 1 else f"{name} ({seen[name]})"] = links[:, :, column]
+    return by_span
 
 
 def _units_by_year(bill: Bill) -> Ints:

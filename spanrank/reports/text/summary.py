@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from spanrank.network.changes import as_change
-from spanrank.reports.store.plain_tables import fixed
+from spanrank.reports.store.files import fixed
 from spanrank.reports.text.amounts import (
     action,
     amount,
