@@ -8,6 +8,7 @@ tables of hop-limited distances, which are made once.
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spanrank.compiled import loop
 from spanrank.network.changes import Candidate
@@ -28,6 +29,8 @@ from spanrank.schemes.span.subproblem import KnownFlows, SpanSubproblem, Start
 # The tables stop at this many hops; the last layer then holds the distance at the full hop limit.
 MOST_LAYERS = 16
 MOST_DISTANCES = 20_000_000  # in a table; a larger network gets fewer layers, and so weaker bounds
+TOO_FAR = -1  # in place of a row of a table
+Places = NDArray[np.int32]
 NOISE = 1e-14  # between two sums of the same weights
 
 
@@ -51,11 +54,19 @@ class Distances:
         self._limits = commodities.limits[commodity]
         nodes = problem.graph.node_count
         layers = min(int(self._limits.max(initial=1)), MOST_LAYERS)
-        layers = max(1, min(layers, MOST_DISTANCES // (2 * nodes * len(terms) + 1)))
-        self._tables = np.empty((nodes, len(terms), 2, layers))
         self.shortest = np.empty(len(terms))
-        scratch = (np.empty(problem.span_count), np.empty(nodes), np.empty(nodes))
-        _fill_tables(commodities, rows, self.row, commodity, *scratch, self._tables, self.shortest)
+        self._places = np.full((nodes, len(terms), 2), TOO_FAR, np.int32)
+
+        def fill(table: Floats) -> int:
+            self._table = table
+            reach = np.empty((2, table.shape[1], nodes))
+            scratch = (np.empty(problem.span_count), np.empty(nodes), np.empty(nodes), reach)
+            return _fill_table(commodities, rows, self.row, commodity, *scratch, self._places, table, self.shortest)
+
+        # Only the part of the table that is written takes up memory.
+        size = fill(np.empty((min(self._places.size, MOST_DISTANCES // layers), layers)))
+        if size > len(self._table):
+            fill(np.empty((size, max(1, MOST_DISTANCES // size))))
         self.shortest[np.isinf(self.shortest)] = 0  # the base network has no route, though a candidate may
         self._terms_of_risk: dict[str, list[int]] = {}
         for term, failure in enumerate(rows.failure[self.row].tolist()):
@@ -66,7 +77,9 @@ class Distances:
     def lacking(self, candidate: Candidate) -> Floats:
         """For each term, the least weight on `candidate` at which it opens no shorter route."""
         lacking = np.empty(len(self.row))
-        _find_lacking(self._tables[candidate.a], self._tables[candidate.b], self._limits, self.shortest, lacking)
+        of_a = self._places[candidate.a]
+        of_b = self._places[candidate.b]
+        _find_lacking(self._table, of_a, of_b, self._limits, self.shortest, lacking)
         for name in candidate.risks:
             lacking[self._terms_of_risk.get(name, [])] = 0  # it is down too
         return lacking
@@ -162,7 +175,7 @@ class WarmStart:
 
 
 @loop
-def _fill_tables(
+def _fill_table(
     commodities: Commodities,
     rows: Inequalities,
     row_of: Ints,
@@ -170,12 +183,19 @@ def _fill_tables(
     weights: Floats,
     before: Floats,
     after: Floats,
-    tables: Floats,
+    reach: Floats,
+    places: Places,
+    table: Floats,
     shortest: Floats,
-) -> None:
-    """[node, term, end, h]: the distance in at most h hops from that end of the cut span."""
+) -> int:
+    """`table[places[node, term, end], h]` is the distance in at most h hops from that end of the cut span.
+
+    Most nodes are no nearer than the other end is, so no shorter route passes them, and they stay TOO_FAR.
+    Returns the rows needed, of which it writes as many as there is room for.
+    """
     ends = commodities.graph.ends
-    last = tables.shape[3] - 1
+    last = table.shape[1] - 1
+    size = 0
     for term in range(len(row_of)):
         row = row_of[term]
         cut = commodities.cut[commodity_of[term]]
@@ -190,28 +210,36 @@ def _fill_tables(
                 after[node] = 0.0 if node == ends[cut, end] else np.inf
             for hops in range(commodities.limits[commodity_of[term]]):
                 for node in range(len(after)):
-                    before[node] = tables[node, term, end, min(hops, last)] = after[node]
+                    before[node] = reach[end, min(hops, last), node] = after[node]
                 for span in range(len(ends)):
                     a = np.uint64(ends[span, 0])
                     b = np.uint64(ends[span, 1])
                     after[a] = min(after[a], before[b] + weights[span])
                     after[b] = min(after[b], before[a] + weights[span])
         shortest[term] = after[ends[cut, 0]]
+        full = min(commodities.limits[commodity_of[term]] - 1, last)
+        for end in range(2):
+            for node in range(len(after)):
+                if reach[end, full, node] < shortest[term]:
+                    for hops in range(full + 1 if size < len(table) else 0):
+                        table[size, hops] = reach[end, hops, node]
+                    places[node, term, end] = size
+                    size += 1
+    return size
 
 
 @loop
-def _find_lacking(to_a: Floats, to_b: Floats, limits: Ints, shortest: Floats, lacking: Floats) -> None:
-    last = to_a.shape[2] - 1
+def _find_lacking(table: Floats, of_a: Places, of_b: Places, limits: Ints, shortest: Floats, lacking: Floats) -> None:
+    last = table.shape[1] - 1
     for term in range(len(limits)):
         through = shortest[term]
-        # Most new spans are too far from the cut, even if each side may take all the hops.
-        full = min(limits[term] - 1, last)
-        is_near = min(to_a[term, 0, full] + to_b[term, 1, full], to_b[term, 0, full] + to_a[term, 1, full]) < through
-        for hops in range(limits[term] if is_near else 0):
-            near = np.uint64(min(hops, last))
-            far = np.uint64(min(limits[term] - 1 - hops, last))
-            through = min(through, to_a[term, 0, near] + to_b[term, 1, far])
-            through = min(through, to_b[term, 0, near] + to_a[term, 1, far])
+        for end in range(2):
+            to_a = of_a[term, end]
+            to_b = of_b[term, 1 - end]
+            if to_a != TOO_FAR and to_b != TOO_FAR:
+                for hops in range(limits[term]):
+                    rest = limits[term] - 1 - hops
+                    through = min(through, table[to_a, min(hops, last)] + table[to_b, min(rest, last)])
         lacking[term] = shortest[term] - through
 
 
