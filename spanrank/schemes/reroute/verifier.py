@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from spanrank.compiled import kernel
+from spanrank.compiled import loop
 from spanrank.network.failures import Failures
-from spanrank.network.model import Floats, Ints, Network
+from spanrank.network.model import Flags, Floats, Ints, Network
 from spanrank.network.routing import ROUNDING_ERROR, TIE
 from spanrank.schemes.replay import Aftermath, DesignError, Replay
 from spanrank.schemes.reroute.shortest_routes import PROGRESS
@@ -20,6 +19,25 @@ class _Arcs(NamedTuple):
     start: Ints
     leaving: Ints
     target: Ints  # of each entry in `leaving`
+
+
+class _Trees(NamedTuple):
+    """Shortest routes to some destinations, a row for each."""
+
+    distance: Floats
+    via: Ints  # the entry of `leaving` that gives each node its distance, or -1
+    order: Ints  # the nodes, nearest first
+
+
+class _Room(NamedTuple):
+    """What the kernels work in, by node."""
+
+    sent: Floats
+    ways: Floats  # the routes that go on from it; 1 where traffic is split by next span
+    portions: Floats  # the sum of `ways` over its next nodes
+    is_passed: Flags
+    is_next: Flags  # by entry of `leaving`: it is on a shortest route
+    lost: Ints  # a list of nodes
 
 
 def replay_design(failures: Failures, rules: Rules, working: Ints, spare: Ints) -> Replay:
@@ -64,110 +82,135 @@ def _busier_loads(failures: Failures, amounts: Floats, per_hop: bool, count: int
         bound_for[a, b] = amounts
     # Split by route, the way back mirrors the way out. So a direction's load is what the way out puts on both.
     mirrored = not (network.directed or per_hop)
-    weights = np.array(network.weights, float)
-    return _replay(arcs, weights, bound_for, failures.first, failures.down, failures.parts[:count], per_hop, mirrored)
-
-
-@kernel
-def _replay(
-    arcs: _Arcs,
-    weights: Floats,
-    bound_for: Floats,
-    first: Ints,
-    down: Ints,
-    parts: NDArray[np.int32],
-    per_hop: bool,
-    mirrored: bool,
-) -> Floats:
-    """A destination is routed again unless the failure leaves all its traffic alone."""
-    nodes = len(bound_for)
-    spans = len(weights)
-    loads = np.empty((len(parts) + 1, spans))
-    usual = np.zeros((nodes, 2 * spans))  # by destination
-    usual_order = np.empty((nodes, nodes), np.int64)
-    order = np.empty(nodes, np.int64)
-    metric = np.empty(spans)
-    sent = np.empty(nodes)
-    total = np.empty(2 * spans)
-    for failure in range(-1, len(parts)):
-        cut = down[first[failure] : first[failure + 1]] if failure >= 0 else down[:0]
-        total.fill(0.0)
-        for span in range(spans):
-            metric[span] = weights[span]
-        for span in cut:
-            metric[span] = np.inf
-        for goal in range(nodes):
-            changed = False
-            for node in range(nodes):
-                exempt = failure >= 0 and parts[failure, node] != parts[failure, goal]
-                sent[node] = 0.0 if exempt else bound_for[goal, node]
-                changed |= sent[node] != bound_for[goal, node]
-            for span in cut:
-                changed |= usual[goal, 2 * span] + usual[goal, 2 * span + 1] > 0
-            if failure < 0:
-                for node in range(nodes):
-                    usual_order[goal, node] = node
-                _route(arcs, metric, goal, sent, usual_order[goal], per_hop, usual[goal])
-            if changed:
-                for node in range(nodes):
-                    order[node] = usual_order[goal, node]
-                _route(arcs, metric, goal, sent, order, per_hop, total)
-            else:
-                for arc in range(2 * spans):
-                    total[arc] += usual[goal, arc]
-        for span in range(spans):
-            along = total[2 * span]
-            against = total[2 * span + 1]
-            loads[failure + 1, span] = along + against if mirrored else max(along, against)
+    # The last row is for the failure at hand. The others start with no routes, and get those with nothing down.
+    shape = (nodes + 1, nodes)
+    trees = _Trees(np.full(shape, np.inf), np.full(shape, -1), np.tile(np.arange(nodes), (nodes + 1, 1)))
+    room = _Room._make([*np.empty((3, nodes)), *np.empty((2, nodes + len(tails)), np.bool_), np.empty(nodes, np.int64)])
+    usual = np.zeros((nodes, len(tails)))  # by destination
+    loads = np.empty((count + 1, network.span_count))
+    for at in range(-1, count):
+        metric = np.array(network.weights, float)
+        sent = bound_for
+        is_changed: Flags = np.ones(nodes, np.bool_)
+        if at >= 0:
+            cut = np.array(failures[at].spans, np.int64)
+            metric[cut] = np.inf
+            is_changed = (usual[:, 2 * cut] + usual[:, 2 * cut + 1]).sum(axis=1) > 0
+        if at >= 0 and failures.parts[at].any():
+            sent = bound_for * (failures.parts[at] == failures.parts[at][:, None])
+            is_changed |= (sent != bound_for).any(axis=1)
+        total = np.zeros(len(tails))
+        _add_loads(arcs, metric, per_hop, sent, is_changed, at < 0, trees, room, usual, total)
+        loads[at + 1] = (np.add if mirrored else np.maximum)(total[::2], total[1::2])
     return loads
 
 
-@kernel
-def _route(arcs: _Arcs, metric: Floats, goal: int, sent: Floats, order: Ints, per_hop: bool, loads: Floats) -> None:
-    """Add to `loads` what each node has `sent` to `goal`, by Bellman and Ford's search. Sorts `order` by distance.
+@loop
+def _add_loads(
+    arcs: _Arcs,
+    metric: Floats,
+    per_hop: bool,
+    sent: Floats,
+    is_changed: Flags,
+    is_usual: bool,
+    trees: _Trees,
+    room: _Room,
+    usual: Floats,
+    total: Floats,
+) -> None:
+    """Add to `total` what is `sent` to each destination: routed anew if that `is_changed`, or else as `usual`."""
+    for goal in range(len(sent)):
+        if is_changed[goal]:
+            _find_distances(arcs, metric, goal, trees, room.lost)
+            for node in range(len(sent)):
+                room.sent[node] = sent[goal, node]
+                if is_usual:
+                    trees.distance[goal, node] = trees.distance[-1, node]
+                    trees.via[goal, node] = trees.via[-1, node]
+                    trees.order[goal, node] = trees.order[-1, node]
+            loads = usual[goal] if is_usual else total
+            _split_traffic(arcs, metric, per_hop, trees.distance[-1], trees.order[-1], room, loads)
+        if is_usual or not is_changed[goal]:
+            for arc in range(len(total)):
+                total[arc] += usual[goal, arc]
 
-    A node that has no route to `goal` places no load.
+
+@loop
+def _find_distances(arcs: _Arcs, metric: Floats, goal: int, trees: _Trees, lost: Ints) -> None:
+    """Fill the last row of `trees`. A node whose route in row `goal` still stands keeps it, since none gets shorter.
+
+    The others get theirs by Bellman and Ford's search.
     """
     start, leaving, target = arcs
-    nodes = len(sent)
-    distance = np.empty(nodes)
-    distance.fill(np.inf)
-    distance[goal] = 0.0
-    waiting = np.zeros(nodes, np.bool_)
-    waiting[goal] = unsettled = True
+    distance = trees.distance[-1]
+    order = trees.order[-1]
+    count = kept = 0
+    for node in trees.order[goal]:
+        via = trees.via[-1, node] = trees.via[goal, node]
+        if node == goal or (via >= 0 and metric[leaving[via] >> 1] + distance[target[via]] < np.inf):
+            distance[node] = 0.0 if node == goal else trees.distance[goal, node]
+            order[kept] = node
+            kept += 1
+        else:
+            distance[node] = np.inf
+            lost[count] = node
+            count += 1
+    unsettled = True
     while unsettled:
         unsettled = False
-        for turn in range(2 * nodes):  # outwards and back, so that a good guess at the order settles most at once
-            node = order[min(turn, 2 * nodes - 1 - turn)]
-            if waiting[node]:
-                waiting[node] = False
-                unsettled = True
-                for at in range(start[node], start[node + 1]):
-                    further = distance[node] + metric[leaving[at] >> 1]
-                    waiting[target[at]] |= further < distance[target[at]]
-                    distance[target[at]] = min(distance[target[at]], further)
-    for place in range(1, nodes):
-        node = order[place]
-        while place and distance[order[place - 1]] > distance[node]:
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = node
-    # A next span's portion of a node's traffic: 1 for each, or else the number of routes that go on from it.
-    portion = np.empty(len(target))
-    portions = np.zeros(nodes)
-    ways = np.empty(nodes)
-    for node in order:
-        for at in range(start[node], start[node + 1]):
-            left = distance[target[at]]
-            weight = metric[leaving[at] >> 1]
-            shortest = (left + weight <= distance[node] * (1 + TIE)) & (left + PROGRESS * weight < distance[node])
-            portion[at] = ways[target[at]] if shortest else 0.0
-            portions[node] += portion[at]
-        ways[node] = 1.0 if per_hop or node == goal else portions[node]
-    for place in range(nodes - 1, 0, -1):
-        node = order[place]
-        if sent[node] and distance[node] < np.inf:
+        for turn in range(2 * count):  # outwards and back
+            node = lost[min(turn, 2 * count - 1 - turn)]
             for at in range(start[node], start[node + 1]):
-                share = sent[node] * (portion[at] / portions[node])
-                loads[leaving[at]] += share
-                sent[target[at]] += share
+                if distance[target[at]] + metric[leaving[at] >> 1] < distance[node]:
+                    distance[node] = distance[target[at]] + metric[leaving[at] >> 1]
+                    trees.via[-1, node] = at
+                    unsettled = True
+    for place in range(1, count):  # insertion sort
+        node = lost[place]
+        while place and distance[lost[place - 1]] > distance[node]:
+            lost[place] = lost[place - 1]
+            place -= 1
+        lost[place] = node
+    while count:  # merge the two lists, farthest first
+        if kept and distance[order[kept - 1]] > distance[lost[count - 1]]:
+            order[kept + count - 1] = order[kept - 1]
+            kept -= 1
+        else:
+            order[kept + count - 1] = lost[count - 1]
+            count -= 1
+
+
+@loop
+def _split_traffic(
+    arcs: _Arcs, metric: Floats, per_hop: bool, distance: Floats, order: Ints, room: _Room, loads: Floats
+) -> None:
+    """Add to `loads` what each node has sent to the first of `order`. One that has no route there places no load."""
+    start, leaving, target = arcs
+    sent, ways, portions, is_passed, is_next, _ = room
+    for node in range(len(order)):
+        is_passed[node] = sent[node] > 0 and distance[node] < np.inf
+    for place in range(len(order) - 1, 0, -1):
+        node = order[place]
+        if is_passed[node]:
+            for at in range(start[node], start[node + 1]):
+                left = distance[target[at]]
+                weight = metric[leaving[at] >> 1]
+                is_next[at] = (left + weight <= distance[node] * (1 + TIE)) & (
+                    left + PROGRESS * weight < distance[node]
+                )
+                is_passed[target[at]] |= is_next[at]
+    ways[order[0]] = 1.0
+    for node in order[1:]:
+        if is_passed[node]:
+            portions[node] = 0.0
+            for at in range(start[node], start[node + 1]):
+                portions[node] += ways[target[at]] if is_next[at] else 0.0
+            ways[node] = 1.0 if per_hop else portions[node]
+    for place in range(len(order) - 1, 0, -1):
+        node = order[place]
+        if is_passed[node]:
+            for at in range(start[node], start[node + 1]):
+                if is_next[at]:
+                    share = sent[node] * (ways[target[at]] / portions[node])
+                    loads[leaving[at]] += share
+                    sent[target[at]] += share
