@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import typeof_impl
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,21 +30,7 @@ as_bool = cast(Callable[[bool], bool], np.bool_)
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call. It runs without the GIL, so workers keep answering."""
-    settings: Any = numba.config
-    if settings.DISABLE_JIT:
-        return _interpreted(function)
-    root = _cache_root()
-    if root is None:
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    # numba reads the folder from its global settings, once, while it decorates.
-    users_folder = settings.CACHE_DIR
-    settings.CACHE_DIR = str(root / _source_digest(function.__module__))
-    try:
-        return cast(Function, _forgiving(numba.njit(cache=True, **_OPTIONS)(function)))
-    except (RuntimeError, OSError):
-        return cast(Function, numba.njit(**_OPTIONS)(function))
-    finally:
-        settings.CACHE_DIR = users_folder
+    return _compiled(function, _nrt=True)
 
 
 def loop(function: Function) -> Function:
@@ -51,15 +38,40 @@ def loop(function: Function) -> Function:
 
     It can neither make nor return an array, and it divides by zero as NumPy does.
     """
-    compiled: Any = kernel(function)
-    if hasattr(compiled, "targetoptions"):  # a plain function under NUMBA_DISABLE_JIT has none
-        compiled.targetoptions.update(_nrt=False, error_model="numpy")
-    return cast(Function, compiled)
+    return _compiled(function, _nrt=False, error_model="numpy")
 
 
-def _interpreted(function: Function) -> Function:
-    """`function` as plain Python, for NUMBA_DISABLE_JIT=1. Like compiled code, it overflows without a warning."""
-    return cast(Function, np.errstate(all="ignore")(function))
+def _compiled(function: Function, **options: Any) -> Function:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return cast(Function, np.errstate(all="ignore")(function))  # like compiled code, it overflows without a warning
+    return cast(Function, _Kernel(function, _OPTIONS | options))
+
+
+class _Kernel:
+    """Most kernels are only called by others. They then need no wrapper for Python, and no cache of their own."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        functools.update_wrapper(self, function)
+        self._function = function
+        self._options = options
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.for_python(*arguments)
+
+    @functools.cached_property
+    def for_python(self) -> Any:
+        dispatcher: Any = numba.njit(**self._options)(self._function)
+        if root := _cache_root():
+            _cache_in(root / _source_digest(self._function.__module__), dispatcher)
+        return dispatcher
+
+    @functools.cached_property
+    def for_kernels(self) -> Any:
+        options = self._options | {"no_cpython_wrapper": True}
+        return vars(self).get("for_python") or numba.njit(**options)(self._function)
+
+
+typeof_impl.register(_Kernel, lambda kernel, _: numba.typeof(kernel.for_kernels))
 
 
 def on_first_compile(notify: Callable[[], None]) -> AbstractContextManager[Any]:
@@ -77,14 +89,21 @@ def on_first_compile(notify: Callable[[], None]) -> AbstractContextManager[Any]:
     return event.install_listener("numba:compile", Listener())
 
 
-def _forgiving(dispatcher: Any) -> Any:
-    """Make a damaged or full cache cost a recompile and nothing else.
+def _cache_in(folder: Path, dispatcher: Any) -> None:
+    """Keep the compiled code in `folder`. A damaged or full cache costs a recompile and nothing else.
 
     numba has no setting for that, so this wraps its cache's methods. tests/test_compiled.py holds them to it.
     """
+    settings: Any = numba.config
+    users_folder = settings.CACHE_DIR
+    settings.CACHE_DIR = str(folder)  # numba reads it from its global settings, once
+    with contextlib.suppress(RuntimeError, OSError):
+        dispatcher.enable_caching()
+    settings.CACHE_DIR = users_folder
     with contextlib.suppress(AttributeError):
         files = dispatcher._cache._cache_file
-        dump, load_data = files._dump, files._load_data
+        dump = files._dump
+        load_data = files._load_data
 
         def sealed(entry: Any) -> bytes:
             content = dump(entry)  # a pickle, whose reader ignores what follows it
@@ -94,10 +113,10 @@ def _forgiving(dispatcher: Any) -> Any:
             content = Path(files._data_path(name)).read_bytes()
             return load_data(name) if content[-4:] == zlib.crc32(content[:-4]).to_bytes(4) else None
 
-        files._dump, files._load_data = sealed, _or_else(checked, None)
+        files._dump = sealed
+        files._load_data = _or_else(checked, None)
         files._load_index = _or_else(files._load_index, dict)
         dispatcher._cache.save_overload = _or_else(dispatcher._cache.save_overload, None)
-    return dispatcher
 
 
 def _or_else(action: Callable[..., Any], fallback: Callable[[], Any] | None) -> Callable[..., Any]:
@@ -113,7 +132,8 @@ def _or_else(action: Callable[..., Any], fallback: Callable[[], Any] | None) -> 
 @functools.cache
 def _source_digest(module: str) -> str:
     """Identify a module and all that it imports from its package: numba alone misses a change in another file."""
-    seen, waiting = {}, [module]
+    seen = {}
+    waiting = [module]
     while waiting:
         if (name := waiting.pop()) not in seen:
             seen[name], imported = _source(name)

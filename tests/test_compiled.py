@@ -7,7 +7,7 @@ import pytest
 from tests.studies import environment
 
 HEADER = "from spanrank.compiled import kernel\n"
-PROBE = "from sample.outer import outer; print(outer(), sum(outer.stats.cache_hits.values()))"
+PROBE = "from sample.outer import outer; print(outer(), sum(outer.for_python.stats.cache_hits.values()))"
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spanrank.compiled import kernel
+from spanrank.compiled import loop
 from spanrank.network.changes import NEW, Change, Lineage
 from spanrank.network.graph import build_graph, detour_hops, label_pieces
 from spanrank.network.model import Flags, Ints, Network
@@ -181,7 +181,9 @@ def flattened(sets: Sequence[tuple[int, ...]]) -> tuple[Ints, Ints]:
 
 
 def _parts_of(network: Network, first: Ints, down: Ints) -> NDArray[np.int32]:
-    return _parts(network.node_count, network.ends, first, down)
+    parts = np.empty((len(first) - 1, network.node_count), np.int32)
+    _label_parts(network.ends, first, down, np.zeros(network.span_count, np.bool_), parts)
+    return parts
 
 
 def _listed(network: Network, kinds: Sequence[str]) -> Iterator[Failure]:
@@ -196,14 +198,11 @@ def _listed(network: Network, kinds: Sequence[str]) -> Iterator[Failure]:
         yield from (Failure("pairs", pair) for pair in combinations(spans, 2))
 
 
-@kernel
-def _parts(nodes: int, ends: Ints, first: Ints, down: Ints) -> NDArray[np.int32]:
-    parts = np.empty((len(first) - 1, nodes), np.int32)
-    is_down = np.zeros(len(ends), np.bool_)
+@loop
+def _label_parts(ends: Ints, first: Ints, down: Ints, is_down: Flags, parts: NDArray[np.int32]) -> None:
     for failure in range(len(parts)):
         for at in range(first[failure], first[failure + 1]):
             is_down[down[at]] = True
         label_pieces(ends, is_down, parts[failure])
         for at in range(first[failure], first[failure + 1]):
             is_down[down[at]] = False
-    return parts

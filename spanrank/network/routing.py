@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel, loop
+from spanrank.compiled import loop
 from spanrank.network.changes import Candidate
 from spanrank.network.graph import Graph, build_graph
 from spanrank.network.heap import sift_down, sift_up
@@ -19,6 +20,20 @@ ROUNDING_ERROR = 1e-12
 def whole_links(loads: Floats, network: Network, utilisation: float = 1) -> Ints:
     """The links that carry `loads`, each filled to at most `utilisation`."""
     return np.ceil(loads / (network.demand_unit * utilisation) * (1 - ROUNDING_ERROR)).astype(np.int64)
+
+
+class _Search(NamedTuple):
+    """Room for Dijkstra's search from one source."""
+
+    reach: Floats
+    routes: Floats  # 0 until the node is settled
+    flow: Floats
+    heap_reach: Floats
+    heap_node: Ints
+    settled: Ints
+    # The node settled i-th leads back to the source by `last_arc[first_last[i]]` up to `first_last[i + 1]`.
+    last_arc: Ints
+    first_last: Ints
 
 
 class Router:
@@ -42,6 +57,8 @@ class Router:
             self._wanted[first, second] = network.demand_amounts
         self._roots = [second] if network.directed else [first, second][: self._sides]
         self.distance = np.empty((nodes, nodes))
+        room = nodes + 2 * network.span_count + 3
+        self._search = _Search._make([*np.empty((4, room)), *np.empty((4, room), np.int64)])
         graph = build_graph(nodes, network.ends)
         self._loads = self._routed(graph, network.weights, np.ones(nodes, np.bool_), self.distance)
         self._summed = self._loads.sum(axis=0)
@@ -115,7 +132,7 @@ class Router:
         """A row of loads for each root. It has room for one new span."""
         roots = np.flatnonzero(is_root)
         loads = np.zeros((len(roots), (self.network.span_count + 1) * self._sides))
-        _route_sources(graph, weights, self._wanted, roots, self._per_hop, self._sides, loads, distances)
+        _route_sources(graph, weights, self._wanted, roots, self._per_hop, self._sides, self._search, loads, distances)
         return loads
 
     def _links(self, summed: Floats) -> Ints:
@@ -142,7 +159,7 @@ def _longest_routes(
                 found[source, node] = longest
 
 
-@kernel
+@loop
 def _route_sources(
     graph: Graph,
     lengths: Floats,
@@ -150,6 +167,7 @@ def _route_sources(
     sources: Ints,
     per_hop: bool,
     sides: int,
+    search: _Search,
     loads: Floats,
     distances: Floats,
 ) -> None:
@@ -159,15 +177,7 @@ def _route_sources(
     """
     _, first, head, span = graph
     nodes = len(first) - 1
-    reach = np.empty(nodes)
-    routes = np.empty(nodes)  # 0 until the node is settled
-    flow = np.empty(nodes)
-    settled = np.empty(nodes, np.int64)
-    heap_reach = np.empty(len(head) + 1)
-    heap_node = np.empty(len(head) + 1, np.int64)
-    # The node settled i-th leads back to the source by `last_arc[first_last[i]]` up to `first_last[i + 1]`.
-    last_arc = np.empty(len(head), np.int64)
-    first_last = np.empty(nodes + 1, np.int64)
+    reach, routes, flow, heap_reach, heap_node, settled, last_arc, first_last = search
     for row in range(len(sources)):
         source = sources[row]
         for node in range(nodes):

@@ -145,9 +145,11 @@ class Scheme(ABC):
         """Raise InputError for a study that is past this scheme's limits."""
         network = self.network
         share = min(self.rules.normal_utilisation, self.rules.failure_utilisation)
+        all_demand = network.demand_amounts.sum() / network.demand_unit / share  # no span carries more
+        if network.working is None and all_demand < MOST_WORKING / 2:
+            return
         # The first test keeps the links within the range of whole numbers that routing counts in.
-        countable = network.demand_amounts.sum() / network.demand_unit / share < 1e18
-        if not countable or self.router.working().max() > MOST_WORKING * share:
+        if not all_demand < 1e18 or self.router.working().max() > MOST_WORKING * share:
             raise InputError(
                 f"demand_unit is {network.demand_unit:g}, which gives a span more than the limit of "
                 f"{MOST_WORKING:,} working links. Set demand_unit to the demand that one link carries."

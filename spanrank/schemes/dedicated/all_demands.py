@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spanrank.compiled import as_int, kernel, loop
+from spanrank.compiled import as_int, loop
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.schemes.dedicated.branch_and_bound import Scratch, enter_case, least_pair, offer
 from spanrank.schemes.dedicated.new_spans import NewSpans, Offers, any_within, plug, shortest_with, try_cycles, unplug
@@ -71,8 +71,8 @@ class Workspace(NamedTuple):
     flow: Flow
     scratch: Scratch
     offers: Offers
-    room: Ints  # for each arc, with no candidate
-    full_room: Ints  # and with one
+    idle: Flow  # nothing flows, and there is no room on the candidate. It is never changed
+    full_room: Ints  # for each arc, with a candidate
     cached: Ints  # the node whose distances each of `distances` holds, or -1. The first is for sources
     distances: Ints  # (cached, nodes, 3)
     is_exempt: Flags  # by failure of the base network, and one more for -1; clear between uses
@@ -83,9 +83,15 @@ class Workspace(NamedTuple):
     logged: Ints  # how many ROUTES and how many SPANS the log holds
 
 
-@kernel
+@loop
 def route_demands(
-    arcs: Arcs, spans: NewSpans, demands: Demands, chosen: Ints, work: Workspace, log: RouteLog, conflicts: bool | None
+    arcs: Arcs,
+    spans: NewSpans,
+    demands: Demands,
+    chosen: Ints,
+    work: Workspace,
+    log: RouteLog,
+    conflicts: bool | None,
 ) -> int:
     """Log the routes of the `chosen` demands, for as many as there is room. Returns how many.
 
@@ -106,8 +112,10 @@ def route_demands(
         target = demands.ends[demand, 1]
         row = 1 + target % (len(work.cached) - 1)
         if len(spans.ends) or demands.carries[demand, SINGLE]:
-            _look_up(arcs, work, source, as_int(0))
-            _look_up(arcs, work, target, row)
+            for node, place in ((source, as_int(0)), (target, row)):
+                if work.cached[place] != node:
+                    work.cached[place] = node
+                    distances_from(arcs, work.idle, scratch.tree, node, work.distances[place])
         outward = work.distances[0]
         inward = work.distances[row]
         if demands.carries[demand, SINGLE]:
@@ -123,16 +131,16 @@ def route_demands(
         store_key(offers.present.key, Key(FAR, 0, 0, 0, 0, 0))
         offers.doubt.fill(FAR)
         # Mostly the first flow is the pair, and the only case.
-        charges = enter_case(flow, scratch, work.room, as_int(0))
+        charges = enter_case(flow, scratch, work.idle.room, as_int(0))
         bound, tied = least_flow(arcs, flow, scratch.tree, ends[0], target, charges)
         settled = bound.metric == FAR or offer(arcs, flow, scratch, ends, bound, tied, offers.present)
-        cases = 1 if settled else least_pair(arcs, flow, scratch, work.room, ends, offers.present, conflicts)
+        cases = 1 if settled else least_pair(arcs, flow, scratch, work.idle.room, ends, offers.present, conflicts)
         if not cases:
             return -1 - demand
         present = work.metrics[demand] = read_key(offers.present.key).metric
         for case in range(cases if len(spans.ends) else 0):
             if not settled:
-                charges = enter_case(flow, scratch, work.room, case)
+                charges = enter_case(flow, scratch, work.idle.room, case)
                 if scratch.cases.divided[case] or charges > present:
                     continue
                 bound, tied = least_flow(arcs, flow, scratch.tree, ends[0], target, charges)
@@ -160,22 +168,11 @@ def route_demands(
 
 
 @loop
-def distances_from(arcs: Arcs, work: Workspace, node: int, distances: Ints) -> None:
-    """Each node's cost from `node`, with nothing flowing and no candidate."""
-    flow = Flow(work.flow.units, work.room, work.flow.price, work.flow.potential)
-    flow.units.fill(0)
-    flow.potential.fill(0)
-    tree = work.scratch.tree
-    search(arcs, flow, tree, node, as_int(-1), as_int(0), FAR)
+def distances_from(arcs: Arcs, idle: Flow, tree: Tree, node: int, distances: Ints) -> None:
+    """Each node's cost from `node`."""
+    search(arcs, idle, tree, node, as_int(-1), as_int(0), FAR)
     for other in range(len(distances)):
         put_cost(distances, other, cost_at(tree.cost, other) if tree.place[other] == SETTLED else Cost(NO_ROUTE, 0, 0))
-
-
-@loop
-def _look_up(arcs: Arcs, work: Workspace, node: int, row: int) -> None:
-    if work.cached[row] != node:
-        work.cached[row] = node
-        distances_from(arcs, work, node, work.distances[row])
 
 
 @loop

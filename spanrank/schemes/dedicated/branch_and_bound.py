@@ -14,7 +14,7 @@ import numpy as np
 
 from spanrank.compiled import as_bool, as_int, kernel, loop
 from spanrank.network.heap import sift_down, sift_up
-from spanrank.network.model import Flags, Ints
+from spanrank.network.model import Flags, Floats, Ints
 from spanrank.schemes.dedicated.suurballe import (
     BACKUP,
     FAR,
@@ -60,6 +60,8 @@ class Cases(NamedTuple):
     parent: Ints
     item: Ints  # the arc whose room falls, or the group that is paid for
     room: Ints  # what is left to that arc, or PAY
+    queue: Ints  # a heap of the cases that wait
+    keys: Floats  # their bounds
     divided: Flags
 
 
@@ -90,7 +92,7 @@ def empty_tree(arcs: Arcs) -> Tree:
 def scratch_for(arcs: Arcs, failures: int) -> Scratch:
     """Room for any search of `arcs`."""
     marks, paid = np.zeros((2, failures), np.bool_)
-    cases = Cases._make([*np.zeros((3, MOST_CASES), np.int64), np.zeros(MOST_CASES, np.bool_)])
+    cases = Cases._make([*np.zeros((4, MOST_CASES), np.int64), np.zeros(MOST_CASES), np.zeros(MOST_CASES, np.bool_)])
     return Scratch(empty_tree(arcs), empty_pairs(arcs), marks, np.zeros(failures, np.int64), paid, cases, MOST_BRANCHES)
 
 
@@ -125,7 +127,7 @@ def offer(arcs: Arcs, flow: Flow, scratch: Scratch, ends: tuple[int, int], bound
     return key.metric <= bound.metric and (shortest or not tied)
 
 
-@kernel
+@loop
 def least_pair(
     arcs: Arcs, flow: Flow, scratch: Scratch, room: Ints, ends: tuple[int, int], best: Pair, conflicts: bool | None
 ) -> int:
@@ -137,8 +139,9 @@ def least_pair(
     source, target = ends
     cases = scratch.cases
     cases.divided[0] = False
-    keys = np.zeros(len(cases.parent))
-    queue = np.zeros(len(cases.parent), np.int64)
+    keys = cases.keys
+    queue = cases.queue
+    queue[0] = 0
     waiting = made = 1
     while waiting:
         case = queue[0]

@@ -58,13 +58,14 @@ class Routing:
         full_room = np.full(len(self.arcs.cost), 2)
         room = np.append(full_room[:-2], [0, 0])
         potential = np.zeros((len(self.arcs.start), 3), np.int64)
+        idle = Flow(np.zeros_like(room), room, np.full(failures, SHARED), potential)
         changed = np.zeros(count, np.bool_)
         rows = 1 + max(1, min(nodes, CACHED_DISTANCES // nodes))
         self.work = Workspace(
-            flow=Flow(np.zeros_like(room), room.copy(), np.full(failures, SHARED), potential),
+            flow=Flow._make(map(np.copy, idle)),
             scratch=scratch_for(self.arcs, failures),
             offers=Offers(empty_pairs(self.arcs), empty_pairs(self.arcs, count), changed, np.full(count, FAR)),
-            room=room,
+            idle=idle,
             full_room=full_room,
             cached=np.full(rows, -1),
             distances=np.empty((rows, nodes, 3), np.int64),
@@ -105,7 +106,7 @@ class Routing:
     def metrics_from(self, node: int) -> Ints:
         """The metric of the shortest route to each node, in the units of SpanCosts."""
         distances = np.empty((self.network.node_count, 3), np.int64)
-        distances_from(self.arcs, self.work, node, distances)
+        distances_from(self.arcs, self.work.idle, self.work.scratch.tree, node, distances)
         return distances[:, METRIC].copy()
 
     def unrestorable(self, owner: int) -> str:

@@ -333,13 +333,15 @@ def break_tie(arcs: Arcs, flow: Flow, source: int, target: int, bound: Key) -> t
     """
     vertices = len(arcs.start)
     # Number the vertices from the target, by falling potential. Number i has `arriving[first[i]]` up to `first[i + 1]`.
-    number = np.full(vertices, UNSEEN)
-    first = np.zeros(vertices + 1, np.int64)
+    number = np.empty(vertices, np.int64)
+    number[:] = UNSEEN
+    first = np.empty(vertices + 1, np.int64)
     arriving = np.empty(len(arcs.cost), np.int64)
-    keys = np.zeros(vertices + 1)
-    queue = np.full(vertices + 1, target)
+    keys = np.empty(vertices + 1)
+    queue = np.empty(vertices + 1, np.int64)
+    queue[0] = target
     waiting = 1
-    count = listed = 0
+    count = listed = first[0] = 0
     while waiting:
         vertex = queue[0]
         waiting -= 1
@@ -369,7 +371,8 @@ def break_tie(arcs: Arcs, flow: Flow, source: int, target: int, bound: Key) -> t
     # A state is the two pebbles' numbers. It has the key of the least two ways on to the target, and their first arcs.
     least = np.empty((count * count, len(bound)), np.int64)
     onward = np.empty((count * count, 2), np.int64)
-    known = np.zeros(count * count, np.bool_)
+    known = np.empty(count * count, np.bool_)
+    known[:] = False
     store_key(least[0], Key(0, 0, 0, 0, 0, 0))
     known[0] = True
     for behind in range(count):
@@ -404,7 +407,7 @@ def break_tie(arcs: Arcs, flow: Flow, source: int, target: int, bound: Key) -> t
 
     working = backup = number[source]
     key = read_key(least[working * count + backup])
-    flow.units.fill(0)
+    flow.units[:] = 0
     while working or backup:
         one = onward[working * count + backup, WORKING]
         two = onward[working * count + backup, BACKUP]

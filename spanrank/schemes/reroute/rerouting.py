@@ -23,14 +23,14 @@ from spanrank.schemes.cutoffs import Cutoffs
 from spanrank.schemes.families import ExactScheme
 from spanrank.schemes.pricing import Objective
 from spanrank.schemes.replay import Replay
-from spanrank.schemes.reroute.shortest_routes import NO_SPAN, View, new_search, no_damage, spread, take_down, traffic_of
+from spanrank.schemes.reroute.shortest_routes import NO_SPAN, View, new_search, spread, traffic_of
 from spanrank.schemes.reroute.sizing import (
     Additions,
+    FailureSizing,
     Intact,
     add_candidates,
     list_drawn,
     nothing_kept,
-    size_for_failure,
 )
 from spanrank.schemes.reroute.verifier import replay_design
 from spanrank.schemes.rules import Context
@@ -192,20 +192,17 @@ class Rerouting(ExactScheme):
 
         The failure is outermost, so that its distances serve all candidates.
         """
-        intact = self._protected
         failures = self.failures
         is_none = np.array([each is None for each in candidates])
-        damage = no_damage(intact.normal)
-        kept = nothing_kept(len(intact.traffic.roots), len(intact.loads))
+        sizing = FailureSizing(self._protected, additions)
         one_part = np.zeros(self.network.node_count, np.int32)
 
         def raise_peaks(at: int, rows: Ints, peaks: Floats) -> None:
-            take_down(intact.traffic, failures.down[failures.first[at] : failures.first[at + 1]], damage)
             part = one_part if self.rules.rescue else failures.parts[at]  # under rescue, whatever has a route goes
-            is_down = is_none | self._taken_down(failures[at], candidates, additions.ends)
-            size_for_failure(intact, damage, part, additions, rows, is_down, peaks, kept)
+            sizing.take_down(failures.down[failures.first[at] : failures.first[at + 1]], part)
+            sizing.raise_peaks(rows, is_none | self._taken_down(failures[at], candidates, additions.ends), peaks)
             if failures[at].kind == "spans" and "pairs" in self.rules.failures:  # and together with the candidate
-                size_for_failure(intact, damage, part, additions, rows, np.ones_like(is_none), peaks, kept)
+                sizing.raise_peaks(rows, np.ones_like(is_none), peaks)
 
         return (partial(raise_peaks, at) for at in order)
 

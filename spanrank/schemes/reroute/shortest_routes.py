@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import as_int, kernel, loop
+from spanrank.compiled import as_int, loop
 from spanrank.network.graph import build_graph
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Flags, Floats, Ints, Network
@@ -74,6 +74,15 @@ class Damage(NamedTuple):
     affected: Ints  # for each root, the nodes that `hit` marks
     affected_count: Ints
     margin: float  # more than ties can add to any normal route
+
+
+class Repair(NamedTuple):
+    """Room for `take_down`."""
+
+    cut_tails: Ints
+    cut_arcs: Ints
+    heap_node: Ints
+    heap_reach: Floats
 
 
 def traffic_of(network: Network, amounts: Floats, split: str) -> Traffic:
@@ -189,14 +198,19 @@ def no_damage(normal: View) -> Damage:
     return Damage(normal, failed, np.zeros(distance.shape, np.bool_), affected, np.zeros_like(affected[0]), margin)
 
 
-@kernel
-def take_down(traffic: Traffic, down: Ints, damage: Damage) -> None:
+def new_repair(traffic: Traffic) -> Repair:
+    """Room to repair any failure."""
+    size = len(traffic.head) + len(traffic.first)
+    return Repair._make([*np.empty((3, size), np.int64), np.empty(size)])
+
+
+@loop
+def take_down(traffic: Traffic, down: Ints, damage: Damage, repair: Repair) -> None:
     """Put the failure of the spans in `down` in place of the last one, and repair the distances."""
     (before, usual), (after, weights), hit, affected, affected_count, margin = damage
     first = traffic.first
     head = traffic.head
-    cut_tails = np.empty(len(head), np.int64)
-    cut_arcs = np.empty(len(head), np.int64)
+    cut_tails, cut_arcs, heap_node, heap_reach = repair
     cuts = 0
     for node in range(len(hit)):
         for arc in range(first[node], first[node + 1]):
@@ -207,8 +221,6 @@ def take_down(traffic: Traffic, down: Ints, damage: Damage) -> None:
                     cut_tails[cuts] = node
                     cut_arcs[cuts] = arc
                     cuts += 1
-    heap_reach = np.empty(len(head) + len(first))
-    heap_node = np.empty(len(heap_reach), np.int64)
     for root in range(len(hit)):
         for node in affected[root, : affected_count[root]]:
             after[root, node] = before[root, node]

@@ -11,10 +11,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from spanrank.compiled import kernel, loop
+from spanrank.compiled import loop
 from spanrank.network.model import Flags, Floats, Ints
 from spanrank.network.routing import TIE
-from spanrank.schemes.reroute.shortest_routes import NO_SPAN, Damage, NewSpan, Search, Traffic, View, spread
+from spanrank.schemes.reroute.shortest_routes import (
+    NO_SPAN,
+    Damage,
+    NewSpan,
+    Search,
+    Traffic,
+    View,
+    new_repair,
+    no_damage,
+    spread,
+    take_down,
+)
 
 # A difference of loads is right to within NOISE times their sum. It is used only if it is at least LEAST_SHARE of that
 # sum. Where a smaller one may be a span's worst load, every flow is routed anew, with nothing subtracted.
@@ -61,6 +72,7 @@ class Moved(NamedTuple):
 
     is_moved: Flags  # by flow
     is_exempt: Flags
+    carried: Ints  # those that are not exempt
     flows: Ints  # those that are moved and not exempt
     roots: Ints  # of each of those
     sources: Ints
@@ -75,6 +87,15 @@ class Correction(NamedTuple):
     candidate: Ints
     failure: Ints
     places: Ints  # in `Additions.drawn`, for each of `candidate`
+
+
+class Sums(NamedTuple):
+    """Loads by slot: x(f) - x() as `arriving` less `leaving`, and the correction as `plus` less `minus`."""
+
+    arriving: Floats
+    leaving: Floats
+    plus: Floats
+    minus: Floats
 
 
 def nothing_kept(keys: int, slots: int) -> KeptLoads:
@@ -155,58 +176,70 @@ def add_candidates(intact: Intact, additions: Additions, counting: Ints, leaving
             spread(intact.traffic, intact.normal, new, counting[: len(intact.traffic.roots)], loads, intact.search)
 
 
-@kernel
-def size_for_failure(
+class FailureSizing:
+    """Raises candidates' peaks to their loads in one failure after another."""
+
+    def __init__(self, intact: Intact, additions: Additions) -> None:
+        self._intact = intact
+        self._additions = additions
+        self._damage = no_damage(intact.normal)
+        self._repair = new_repair(intact.traffic)
+        flows = len(intact.traffic.roots)
+        self._kept = nothing_kept(flows, len(intact.loads))  # the failure's own loads, by flow
+        self._terms = Correction._make(np.empty((5, flows), np.int64))
+
+    def take_down(self, spans: Ints, part: NDArray[np.int32]) -> None:
+        """Go on to the failure of these spans. A flow whose ends differ in `part` is exempt."""
+        traffic, normal, loads, _, search = self._intact
+        failed = self._damage.failed
+        take_down(traffic, spans, self._damage, self._repair)
+        is_exempt = part[traffic.roots] != part[traffic.sources]
+        is_moved = is_exempt | self._damage.hit[traffic.roots, traffic.sources]
+        flows = np.flatnonzero(is_moved & ~is_exempt)
+        roots = traffic.roots[flows]
+        sources = traffic.sources[flows]
+        limits = failed.distance[roots, sources] * (1 + 2 * TIE * len(part))  # as `_limit` gives
+        self._moved = Moved(is_moved, is_exempt, np.flatnonzero(~is_exempt), flows, roots, sources, limits)
+        self._kept.start[flows] = -1
+        self._kept.used[0] = 0
+        self._sums = Sums._make(np.zeros((4, len(loads))))
+        spread(traffic, failed, NO_SPAN, flows, self._sums.arriving, search)
+        spread(traffic, normal, NO_SPAN, np.flatnonzero(is_moved), self._sums.leaving, search)
+
+    def raise_peaks(self, rows: Ints, is_down: Flags, peaks: Floats) -> None:
+        """For these `rows` of `peaks`. The failure also takes down the candidates that `is_down` marks."""
+        _size_rows(
+            self._intact,
+            self._damage,
+            self._moved,
+            self._additions,
+            self._terms,
+            self._kept,
+            self._sums,
+            rows,
+            is_down,
+            peaks,
+        )
+
+
+@loop
+def _size_rows(
     intact: Intact,
     damage: Damage,
-    part: NDArray[np.int32],
+    moved: Moved,
     additions: Additions,
+    terms: Correction,
+    kept: KeptLoads,
+    sums: Sums,
     rows: Ints,
     is_down: Flags,
     peaks: Floats,
-    kept: KeptLoads,
 ) -> None:
-    """Raise these `rows` of `peaks` to the loads in one failure, which takes down the candidates that `is_down` marks.
-
-    A flow whose ends differ in `part` is exempt. `kept` is room for the failure's own loads, by flow.
-    """
     traffic = intact.traffic
     normal = intact.normal
     failed = damage.failed
-    count = len(traffic.roots)
-    is_moved = np.empty(count, np.bool_)
-    is_exempt = np.empty(count, np.bool_)
-    limits = np.empty(count)
-    carried = np.empty(count, np.int64)
-    leavers = np.empty(count, np.int64)
-    flows = np.empty(count, np.int64)
-    roots = np.empty(count, np.int64)
-    sources = np.empty(count, np.int64)
-    lists = np.empty((5, count), np.int64)
-    terms = Correction(lists[0], lists[1], lists[2], lists[3], lists[4])
-    carried_count = leaver_count = moved_count = kept.used[0] = 0
-    for flow in range(count):
-        root = traffic.roots[flow]
-        source = traffic.sources[flow]
-        is_exempt[flow] = part[root] != part[source]
-        is_moved[flow] = is_exempt[flow] | damage.hit[root, source]
-        carried[carried_count] = leavers[leaver_count] = flow
-        carried_count += not is_exempt[flow]
-        leaver_count += is_moved[flow]
-        if is_moved[flow] and not is_exempt[flow]:
-            kept.start[flow] = -1
-            flows[moved_count] = flow
-            roots[moved_count] = root
-            sources[moved_count] = source
-            limits[moved_count] = _limit(failed.distance, root, source)
-            moved_count += 1
-    moved = Moved(is_moved, is_exempt, flows[:moved_count], roots, sources, limits)
-    arriving = np.zeros(len(intact.loads))
-    leaving = np.zeros(len(intact.loads))
-    plus = np.zeros(len(intact.loads))
-    minus = np.zeros(len(intact.loads))
-    spread(traffic, failed, NO_SPAN, moved.flows, arriving, intact.search)
-    spread(traffic, normal, NO_SPAN, leavers[:leaver_count], leaving, intact.search)
+    plus = sums.plus
+    minus = sums.minus
     for at in rows:
         new = NO_SPAN
         loads = intact.loads
@@ -219,8 +252,8 @@ def size_for_failure(
                 _add_kept(intact, normal, NO_SPAN, terms.neither[:neither], terms.neither, intact.kept, plus)
                 _add_kept(intact, normal, new, terms.candidate[:candidate], terms.places, additions.kept, minus)
                 _add_kept(intact, failed, NO_SPAN, terms.failure[:failure], terms.failure, kept, minus)
-        if not _raise_peaks(loads, intact.loads, arriving, leaving, plus, minus, peaks[at]):
-            spread(traffic, failed, new, carried[:carried_count], plus, intact.search)
+        if not _raise_peaks(loads, intact.loads, sums, peaks[at]):
+            spread(traffic, failed, new, moved.carried, plus, intact.search)
             for slot in range(len(plus)):
                 peaks[at, slot] = max(peaks[at, slot], plus[slot])
                 plus[slot] = 0.0
@@ -283,10 +316,9 @@ def _limit(distance: Floats, root: int, source: int) -> float:
 
 
 @loop
-def _raise_peaks(
-    loads: Floats, usual: Floats, arriving: Floats, leaving: Floats, plus: Floats, minus: Floats, peaks: Floats
-) -> bool:
+def _raise_peaks(loads: Floats, usual: Floats, sums: Sums, peaks: Floats) -> bool:
     """Raise `peaks` to the loads that these terms give, and clear `plus` and `minus`. False if any is in doubt."""
+    arriving, leaving, plus, minus = sums
     doubts = 0
     for slot in range(len(peaks)):
         added = loads[slot] + arriving[slot] + plus[slot]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from spanrank.network.graph import build_graph, detours
+from spanrank.network.failures import Failures
 from spanrank.network.model import Network
 from spanrank.results import BASE, Cell, Sweep, Table, WorstCut
 from spanrank.schemes.interface import Rescued, Scheme
@@ -19,7 +19,7 @@ def unprotected_tables(scheme: Scheme, sweep: Sweep) -> list[Table]:
     working = designs[0].working if designs else scheme.router.working()
     bridges: list[list[Cell]] = [
         [*network.span_names(span), float(network.lengths[span]), int(working[span])]
-        for span in np.flatnonzero(detours(build_graph(network.node_count, network.ends)) == 0).tolist()
+        for span in Failures(network, ("spans",)).splitting.tolist()
     ]
     tables = [Table("unprotected", "Unprotected spans", ["a", "b", "length", "working"], bridges)]
     if designs and sweep.rules.failures != ("spans",):
