@@ -42,15 +42,18 @@ PIVOTS_EACH = 30  # for each span and demand; far more than is needed, but it en
 
 
 class Basis(NamedTuple):
-    """Room for the method's state, with one place for each span."""
+    """Room for the method's state. There are as many places as spans. A span is *full* if it holds none."""
 
-    inverse: Floats  # [span, place]. A pivot changes only the rows of spans that are full, which are few.
+    # By place:
     value: Floats
     cost: Floats
     owner: Ints  # the demand whose further route is here, or NONE
-    slack_of: Ints  # the span whose slack is here, or NONE
     route: RouteRows  # one more row holds the route that enters
     column: Floats  # what enters, in terms of the basis
+    # By span:
+    place: Ints  # of its slack or overload, or NONE
+    sign: Floats  # 1 for slack, and -1 for overload
+    inverse: Floats  # [span, place], for the few full spans. Any other's row is just its sign, in its place.
     weights: Floats  # the dual solution
     nudged: Floats  # the weights, with ties broken
 
@@ -66,6 +69,15 @@ class Moving(NamedTuple):
     falling: Floats  # how fast each main route empties in a pivot
     known: RouteRows  # the further routes of the last solve. They are priced first, which takes no search.
     known_owner: Ints
+
+
+class Goal(NamedTuple):
+    """What a solve minimises."""
+
+    price: Floats  # of one more link on each span
+    bulk: float  # the price of one more link on all spans at once
+    enough: float  # an overload of this price ends the solve
+    crowding: float  # CROWDING, or 0 for the shortest routes
 
 
 class PathDesign(NamedTuple):
@@ -97,8 +109,8 @@ class FlowSolver:
 
     def weights_against(self, failure: int, links: Floats, tolerance: float) -> Floats | None:
         """Dual prices that show why `failure` does not fit into `links`. None if it does."""
-        # The sum of the overloads falls faster. The worst overload gives weights that single out one bottleneck.
-        overload = self._solve(failure, links, np.ones(len(links)), tolerance, (math.inf, 1.0), CROWDING)
+        # A price of 1 for all spans at once minimises the worst overload, whose weights single out one bottleneck.
+        overload = self._solve(failure, links, Goal(np.ones(len(links)), 1.0, tolerance, CROWDING))
         return self._basis.weights.copy() if overload > tolerance else None
 
     def repaired(self, spare: Ints, price: Floats) -> Ints:
@@ -131,26 +143,20 @@ class FlowSolver:
     def _fit_or_add(self, failure: int, allowed: Floats, price: Floats, crowding: float) -> None:
         tolerance = self._case.tolerance / 2
         price = np.maximum(price / (price.max() or 1), 0.001)
-        self._solve(failure, allowed, price, tolerance * price.min(), (math.inf,), crowding)
+        self._solve(failure, allowed, Goal(price, math.inf, tolerance * price.min(), crowding))
         np.maximum(allowed, np.ceil(self.loads[failure] - tolerance), out=allowed)
 
-    def _solve(
-        self, failure: int, links: Floats, price: Floats, enough: float, bulks: tuple[float, ...], crowding: float
-    ) -> float:
-        graph = self._case.graph
-        affected = self._case.affected
-        commodities = self._case.commodities
-        lengths = self._lengths[failure]
+    def _solve(self, failure: int, links: Floats, goal: Goal) -> float:
+        case = self._case
+        commodities = case.commodities
         own = slice(commodities.first[failure], commodities.first[failure + 1])
         routes = self._main[own], self._on_main[own], self._falling[own], *self._known[failure]
         moving = Moving(commodities.root[own], commodities.target[own], commodities.links[own], *routes)
-        start(graph, lengths, moving, links - affected.staying[failure], price, self._basis, self._tree)
-        for bulk in bulks:
-            overload = improve(graph, lengths, moving, price, bulk, enough, crowding, self._basis, self._tree)
-            if overload <= enough:
-                break
-        self.loads[failure] = affected.staying[failure]
-        add_loads(moving, self._basis, self.loads[failure])
+        loads = self.loads[failure]
+        loads[:] = case.affected.staying[failure]
+        overload = _least_overload(
+            case.graph, self._lengths[failure], moving, links - loads, goal, self._basis, self._tree, loads
+        )
         further = self._basis.owner >= 0
         self._known[failure] = self._basis.route[:-1][further], self._basis.owner[further]
         return overload
@@ -181,14 +187,204 @@ class FlowSolver:
 
 def new_basis(nodes: int, spans: int) -> Basis:
     """Room for a network of this size."""
-    value, cost, column, weights, nudged = np.zeros((5, spans))
-    routes = np.zeros((spans + 1, nodes), np.int32)
-    owner, slack_of = np.zeros((2, spans), np.int64)
-    return Basis(np.zeros((spans, spans)), value, cost, owner, slack_of, routes, column, weights, nudged)
+    value, cost, column, sign, weights, nudged = np.zeros((6, spans))
+    owner, place = np.zeros((2, spans), np.int64)
+    route = np.zeros((spans + 1, nodes), np.int32)
+    return Basis(value, cost, owner, route, column, place, sign, np.zeros((spans, spans)), weights, nudged)
 
 
 @loop
-def trace(tree: Tree, root: int, node: int, route: RouteRows) -> None:
+def _least_overload(
+    graph: Graph, lengths: Floats, moving: Moving, room: Floats, goal: Goal, basis: Basis, tree: Tree, loads: Floats
+) -> float:
+    """Fit the demands into `room` as well as `goal` asks, and add their traffic to `loads`.
+
+    Returns the price of the overload. `lengths` break ties between routes.
+    """
+    value, cost, owner, route, column, place_of, sign, inverse, weights, nudged = basis
+    root, target, links, main, on_main, falling, known, known_owner = moving
+    price, bulk, enough, crowding = goal
+    spans = len(value)
+    count = len(root)
+    new_route = route[spans]
+
+    # Each demand starts whole on its main route, or else on its shortest.
+    searched = as_int(NONE)
+    for at in range(count):
+        if not main[at, HOPS]:
+            if searched != root[at]:
+                searched = root[at]
+                grow(graph, lengths, searched, tree)
+            _trace(tree, root[at], target[at], main[at])
+        on_main[at] = links[at]
+        _load(room, -links[at], main[at])
+    for span in range(spans):
+        over = room[span] < 0
+        place_of[span] = span
+        sign[span] = -1.0 if over else 1.0
+        value[span] = abs(room[span])
+        cost[span] = weights[span] = price[span] if over else 0.0
+        owner[span] = NONE
+
+    at = 0
+    searched = as_int(NONE)
+    for pivots in range(PIVOTS_EACH * (spans + count), -1, -1):
+        overload = 0.0
+        bulk_gain = -bulk
+        gain = GAIN
+        freed = as_int(NONE)  # the full span whose slack or overload enters
+        for span in range(spans):
+            overload += cost[span] * value[span]
+            bulk_gain += weights[span]
+            column[span] = 0.0
+            if -weights[span] > gain or weights[span] - price[span] > gain:
+                gain = -weights[span] if weights[span] < 0 else weights[span] - price[span]
+                freed = span
+        if overload <= enough or not pivots:
+            break
+        entering = as_int(NONE)  # the demand whose route enters
+        paid = 0.0
+        if bulk_gain > gain:
+            gain = bulk_gain
+            paid = bulk
+            freed = as_int(NONE)
+            for span in range(spans):
+                _express(place_of, sign, inverse, span, -1.0, column)
+        elif freed != NONE:
+            sign[freed] = 1.0 if weights[freed] < 0 else -1.0
+            paid = 0.0 if weights[freed] < 0 else price[freed]
+            _express(place_of, sign, inverse, freed, sign[freed], column)
+        else:
+            for other in range(len(known)):
+                saving = _weight(main[known_owner[other]], weights) - _weight(known[other], weights)
+                if saving > gain:
+                    gain = saving
+                    entering = known_owner[other]
+                    _copy(known[other], new_route)
+            for _ in range(count if entering == NONE else 0):
+                at = at + 1 if at + 1 < count else 0
+                present = _weight(main[at], weights)
+                if present <= GAIN:
+                    continue
+                if searched != root[at]:
+                    for span in range(spans):
+                        slack = value[place_of[span]] if place_of[span] != NONE and sign[span] > 0 else 0.0
+                        nudge = lengths[span] + crowding * links[at] / (links[at] + 10 * slack)
+                        nudged[span] = weights[span] + nudge if weights[span] > 0 else nudge
+                    searched = root[at]
+                    grow(graph, nudged, searched, tree)
+                if present - tree.reach[target[at]] > GAIN:
+                    entering = at
+                    _trace(tree, root[at], target[at], new_route)
+                    gain = present - _weight(new_route, weights)
+                    break
+            if entering == NONE:
+                break
+            for hop in range(1, new_route[HOPS] + 1):
+                _express(place_of, sign, inverse, as_int(new_route[hop]), 1.0, column)
+            for hop in range(1, main[entering, HOPS] + 1):
+                _express(place_of, sign, inverse, as_int(main[entering, hop]), -1.0, column)
+        if _pivot(basis, main, on_main, falling, entering, freed, paid, gain):
+            searched = as_int(NONE)
+
+    for at in range(count):
+        _load(loads, on_main[at], main[at])
+    for place in range(spans):
+        if owner[place] != NONE:
+            _load(loads, value[place], route[place])
+    return overload
+
+
+@loop
+def _pivot(
+    basis: Basis, main: RouteRows, on_main: Floats, falling: Floats, entering: int, freed: int, paid: float, gain: float
+) -> bool:
+    """Bring in `basis.column`, at the cost `paid`. True if the weights change."""
+    value, cost, owner, route, column, place_of, sign, inverse, weights, _ = basis
+    spans = len(value)
+    for at in range(len(falling)):
+        falling[at] = 1.0 if at == entering else 0.0
+    for place in range(spans):
+        if owner[place] != NONE:
+            falling[owner[place]] -= column[place]
+    # The ratio test, over the places and then the main routes. Of those that tie, the largest pivot is the safest.
+    step = np.inf
+    size = 0.0
+    leaving = NONE
+    for at in range(spans + len(on_main)):
+        rate = column[at] if at < spans else falling[at - spans]
+        left = value[at] if at < spans else on_main[at - spans]
+        if left <= step * rate and rate > PIVOT and (left / rate < step or rate > size):
+            step = left / rate
+            size = rate
+            leaving = at
+    if leaving == NONE:
+        return False
+    _lower(value, step, column)
+    _lower(on_main, step, falling)
+    if leaving >= spans:
+        # Another of the demand's routes becomes its main one: one in the basis, or else the one that enters.
+        emptied = leaving - spans
+        leaving = spans
+        for place in range(spans):
+            if owner[place] == emptied and (leaving == spans or value[place] > value[leaving]):
+                leaving = place
+        _copy(route[leaving], main[emptied])
+        on_main[emptied] = step if leaving == spans else value[leaving]
+        if leaving == spans:
+            return False
+        for place in range(spans):
+            if owner[place] == emptied and place != leaving:
+                for span in range(spans):
+                    inverse[span, leaving] += inverse[span, place]
+        size = -size
+    for span in range(spans):
+        line = inverse[span]
+        if place_of[span] == leaving:
+            place_of[span] = NONE
+            for place in range(spans):
+                line[place] = 0.0
+            line[leaving] = sign[span]
+        if place_of[span] == NONE and abs(line[leaving]) > 1e-14:
+            rate = line[leaving] / size
+            weights[span] += gain * rate
+            add_multiple(line, -rate, column)
+            line[leaving] = rate
+    if freed != NONE:
+        place_of[freed] = leaving
+        weights[freed] = paid
+    value[leaving] = step
+    cost[leaving] = paid
+    owner[leaving] = entering
+    _copy(route[spans], route[leaving])
+    return True
+
+
+@loop
+def _express(place_of: Ints, sign: Floats, inverse: Floats, span: int, links: float, column: Floats) -> None:
+    """Add `links` on one span to `column`, in terms of the basis."""
+    if place_of[span] != NONE:
+        column[place_of[span]] += links * sign[span]
+    else:
+        add_multiple(column, links, inverse[span])
+
+
+@loop
+def add_multiple(total: Floats, times: float, line: Floats) -> None:
+    """`total += times * line`, which compiles far sooner as a loop."""
+    for at in range(len(total)):
+        total[at] += times * line[at]
+
+
+@loop
+def _lower(values: Floats, step: float, rates: Floats) -> None:
+    for at in range(len(values)):
+        left = values[at] - step * rates[at]
+        values[at] = left if left > 0 else 0.0
+
+
+@loop
+def _trace(tree: Tree, root: int, node: int, route: RouteRows) -> None:
     """Write the tree's way to `node` as a route."""
     hops = 0
     while node != root:
@@ -199,211 +395,20 @@ def trace(tree: Tree, root: int, node: int, route: RouteRows) -> None:
 
 
 @loop
+def _copy(route: RouteRows, to: RouteRows) -> None:
+    for hop in range(route[HOPS] + 1):
+        to[hop] = route[hop]
+
+
+@loop
+def _load(loads: Floats, links: float, route: RouteRows) -> None:
+    for hop in range(1, route[HOPS] + 1):
+        loads[route[hop]] += links
+
+
+@loop
 def _weight(route: RouteRows, weights: Floats) -> float:
     weight = 0.0
     for hop in range(1, route[HOPS] + 1):
         weight += weights[np.uint64(route[hop])]
     return weight
-
-
-@loop
-def _add(total: Floats, times: float, line: Floats) -> None:
-    for place in range(len(total)):
-        total[place] += times * line[place]
-
-
-@loop
-def start(graph: Graph, lengths: Floats, moving: Moving, room: Floats, price: Floats, basis: Basis, tree: Tree) -> None:
-    """Put each demand whole on its main route, or else on its shortest, and take that from `room`."""
-    root, target, links, main, on_main = moving[:5]
-    searched = -1
-    for at in range(len(root)):
-        if not main[at, HOPS]:
-            if searched != root[at]:
-                searched = root[at]
-                grow(graph, lengths, searched, tree)
-            trace(tree, root[at], target[at], main[at])
-        on_main[at] = links[at]
-        for hop in range(1, main[at, HOPS] + 1):
-            room[main[at, hop]] -= links[at]
-    for span in range(len(room)):
-        over = room[span] < 0
-        for other in range(len(room)):
-            basis.inverse[span, other] = 0.0
-        basis.inverse[span, span] = -1.0 if over else 1.0
-        basis.value[span] = abs(room[span])
-        basis.cost[span] = basis.weights[span] = price[span] * over
-        basis.owner[span] = NONE
-        basis.slack_of[span] = NONE if over else span
-
-
-@loop
-def add_loads(moving: Moving, basis: Basis, loads: Floats) -> None:
-    """Add the traffic on the present routes to `loads`."""
-    for at in range(len(moving.root)):
-        for hop in range(1, moving.main[at, HOPS] + 1):
-            loads[moving.main[at, hop]] += moving.on_main[at]
-    for place in range(len(loads)):
-        if basis.owner[place] >= 0:
-            for hop in range(1, basis.route[place, HOPS] + 1):
-                loads[basis.route[place, hop]] += basis.value[place]
-
-
-@loop
-def improve(
-    graph: Graph,
-    lengths: Floats,
-    moving: Moving,
-    price: Floats,
-    bulk: float,
-    enough: float,
-    crowding: float,
-    basis: Basis,
-    tree: Tree,
-) -> float:
-    """Pivot until the price of the overload is least, or at most `enough`, and return that price.
-
-    One more link costs `price` on its span, or `bulk` on all spans at once. `lengths` break ties between routes.
-    """
-    inverse, value, cost, _, slack_of, route, column, weights, nudged = basis
-    root, target, links, main, _, _, known, known_owner = moving
-    spans = len(value)
-    count = len(root)
-    at = 0
-    unimproved = 0
-    searched = -1
-    for pivots in range(PIVOTS_EACH * (spans + count), -1, -1):
-        overload = 0.0
-        gain = GAIN
-        chosen = -1
-        sign = 0.0
-        bulk_gain = -bulk
-        for span in range(spans):
-            overload += cost[span] * value[span]
-            bulk_gain += weights[span]
-            if -weights[span] > gain:
-                gain = -weights[span]
-                chosen = span
-                sign = 1.0
-            elif weights[span] - price[span] > gain:
-                gain = weights[span] - price[span]
-                chosen = span
-                sign = -1.0
-        if overload <= enough or not pivots:
-            break
-        entering = as_int(NONE)
-        slack = as_int(NONE)
-        paid = 0.0
-        for place in range(spans):
-            column[place] = 0.0
-        if bulk_gain > gain:
-            gain = bulk_gain
-            paid = bulk
-            for span in range(spans):
-                _add(column, -1.0, inverse[span])
-        elif chosen >= 0:
-            paid = price[chosen] * (sign < 0)
-            slack = chosen if sign > 0 else NONE
-            _add(column, sign, inverse[chosen])
-        else:
-            best = -1
-            for other in range(len(known)):
-                saving = _weight(main[known_owner[other]], weights) - _weight(known[other], weights)
-                if saving > gain:
-                    gain = saving
-                    best = other
-            if best >= 0:
-                entering = known_owner[best]
-                for hop in range(known[best, HOPS] + 1):
-                    route[spans, hop] = known[best, hop]
-            while entering < 0 and unimproved < count:
-                at = (at + 1) % count
-                unimproved += 1
-                present = _weight(main[at], weights)
-                if present <= GAIN:
-                    continue
-                if searched != root[at]:
-                    for span in range(spans):
-                        nudged[span] = max(weights[span], 0.0) + lengths[span] + crowding
-                    for place in range(spans):
-                        span = slack_of[place]
-                        if span != NONE:
-                            nudged[span] = lengths[span] + crowding / (1 + 10 * value[place] / links[at])
-                    searched = root[at]
-                    grow(graph, nudged, searched, tree)
-                if present - tree.reach[target[at]] > GAIN:
-                    entering = at
-                    trace(tree, root[at], target[at], route[spans])
-                    gain = present - _weight(route[spans], weights)
-            if entering < 0:
-                break
-            for hop in range(1, route[spans, HOPS] + 1):
-                _add(column, 1.0, inverse[route[spans, hop]])
-            for hop in range(1, main[entering, HOPS] + 1):
-                _add(column, -1.0, inverse[main[entering, hop]])
-        unimproved = 0
-        if _pivot(basis, moving, entering, slack, paid, gain):
-            searched = -1
-    return overload
-
-
-@loop
-def _pivot(basis: Basis, moving: Moving, entering: int, slack: int, paid: float, gain: float) -> bool:
-    """Bring in `basis.column`, a route of the demand `entering` or else a slack. True if the weights change."""
-    inverse, value, cost, owner, slack_of, route, column, weights, _ = basis
-    main = moving.main
-    on_main = moving.on_main
-    spans = len(value)
-    falling = moving.falling
-    for at in range(len(falling)):
-        falling[at] = 1.0 if at == entering else 0.0
-    step = np.inf
-    size = 0.0
-    leaving = -1
-    emptied = -1
-    for place in range(spans):
-        if owner[place] >= 0:
-            falling[owner[place]] -= column[place]
-    for at in range(spans + len(on_main)):
-        rate, left = (column[at], value[at]) if at < spans else (falling[at - spans], on_main[at - spans])
-        if rate > PIVOT and (left / rate < step or (left / rate == step and rate > size)):
-            step = left / rate
-            size = rate
-            leaving = at
-            emptied = at - spans
-    if leaving < 0:
-        return False
-    for place in range(spans):
-        value[place] = max(value[place] - step * column[place], 0.0)
-    for at in range(len(on_main)):
-        on_main[at] = max(on_main[at] - step * falling[at], 0.0)
-    if emptied >= 0:
-        # Another of the demand's routes becomes its main one: one in the basis, or else the one that enters.
-        leaving = spans
-        for place in range(spans):
-            if owner[place] == emptied and (leaving == spans or value[place] > value[leaving]):
-                leaving = place
-        for hop in range(route[leaving, HOPS] + 1):
-            main[emptied, hop] = route[leaving, hop]
-        on_main[emptied] = step if leaving == spans else value[leaving]
-        if leaving == spans:
-            return False
-        for place in range(spans):
-            if owner[place] == emptied and place != leaving:
-                for span in range(spans):
-                    inverse[span, leaving] += inverse[span, place]
-        size = -size
-    for span in range(spans):
-        rate = inverse[span, leaving]
-        if abs(rate) > 1e-14:
-            rate /= size
-            weights[span] += gain * rate
-            _add(inverse[span], -rate, column)
-            inverse[span, leaving] = rate
-    value[leaving] = step
-    cost[leaving] = paid
-    owner[leaving] = entering
-    slack_of[leaving] = slack
-    for hop in range(route[spans, HOPS] + 1):
-        route[leaving, hop] = route[spans, hop]
-    return True

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spanrank.compiled import kernel
+from spanrank.compiled import loop
 from spanrank.network.failures import Failure
 from spanrank.network.graph import Graph
 from spanrank.network.model import Flags, Floats, Ints
@@ -26,7 +26,7 @@ from spanrank.schemes.benders.master import Master, price_unit, usable_free_spar
 from spanrank.schemes.benders.simplex import Basis
 from spanrank.schemes.benders.subproblem import OutOfTime, Subproblem
 from spanrank.schemes.path.affected import Affected, PathCase
-from spanrank.schemes.path.flow import FlowSolver
+from spanrank.schemes.path.flow import FlowSolver, add_multiple
 from spanrank.schemes.path.trees import Tree, grow, new_tree
 from spanrank.schemes.path.verifier import verify
 from spanrank.schemes.pricing import Pricing
@@ -34,6 +34,7 @@ from spanrank.schemes.steps import Arrays
 
 LARGEST_DENOMINATOR = 12
 NOISE = 1e-7
+UNKNOWN = -1.0
 VIOLATED = 1e-6  # above the simplex method's own tolerance
 # A metric serves all failures, so it pays to solve the master again after this many are found.
 NEW_METRICS = 4
@@ -50,7 +51,7 @@ class Metrics(NamedTuple):
     def of(cls, case: PathCase, weights: Floats) -> "Metrics":
         """With these columns of weights, none of them below zero."""
         weights = np.ascontiguousarray(weights)
-        return cls(weights, _distances(case.graph, weights, case.network.demand_ends, new_tree(case.graph)))
+        return cls(weights, _distances(case.graph, weights, case.network.demand_ends))
 
     @classmethod
     def round_each_node(cls, case: PathCase) -> "Metrics":
@@ -59,14 +60,15 @@ class Metrics(NamedTuple):
 
     def with_last_span(self, base: PathCase, case: PathCase) -> "Metrics":
         """For `case`, which has one more span. That weighs as much as the way round it, so no distance changes."""
-        added = _distances(base.graph, self.weights, case.graph.ends[-1:], new_tree(base.graph))
+        added = _distances(base.graph, self.weights, case.graph.ends[-1:])
         if np.isinf(added).any():  # it joins two islands, so demands gain routes
             return Metrics.of(case, np.concatenate((self.weights, np.zeros_like(added))))
         return Metrics(np.concatenate((self.weights, added)), self.distances)
 
     def needs(self, case: PathCase) -> Floats:
         """(failures, metrics): the right side of each inequality."""
-        needs = _weigh(case.affected, self.weights, self.distances)
+        needs = np.zeros((len(case.failures), self.weights.shape[1]))
+        _weigh(case.affected, self.weights, self.distances, needs)
         # This covers rounding error here, and all that the verifier forgives.
         needs = needs * (1 - 1e-11) - case.tolerance * self.weights.sum(axis=0)
         # With integer weights the left side is an integer: Chvátal-Gomory rounding.
@@ -148,7 +150,10 @@ class PathSubproblem(Subproblem):
     def _violated(self, spare: Floats) -> tuple[Ints, Ints]:
         """The metrics that `spare` violates, and the worst failure of each."""
         failures = self._case.failures
-        short, worst = _worst_shortfalls(self.weights, self._needs, failures.first, failures.down, self.working + spare)
+        short, *room = np.zeros((3, self.weights.shape[1]))
+        worst = np.zeros(len(short), np.int64)
+        links = self.working + spare
+        _worst_shortfalls(self.weights, self._needs, failures.first, failures.down, links, short, worst, *room)
         violated = np.flatnonzero(short > max(VIOLATED, self._tolerance) * np.maximum(self.weights.max(axis=0), 1))
         return violated, worst[violated]
 
@@ -284,59 +289,57 @@ def _extended(graph: Graph, weights: Floats, down: Flags) -> Floats:
     return weights
 
 
-@kernel
-def _distances(graph: Graph, weights: Floats, pairs: Ints, tree: Tree) -> Floats:
-    found = np.empty((len(pairs), weights.shape[1]))
-    own = np.empty(len(weights))
-    for column in range(weights.shape[1]):
-        for span in range(len(own)):
-            own[span] = weights[span, column]
+def _distances(graph: Graph, weights: Floats, pairs: Ints) -> Floats:
+    """(pairs, metrics): the weight of the shortest route."""
+    found = np.full((weights.shape[1], len(pairs)), UNKNOWN)
+    _find_distances(graph, weights.T.copy(), pairs, new_tree(graph), found)
+    return found.T.copy()
+
+
+@loop
+def _find_distances(graph: Graph, metrics: Floats, pairs: Ints, tree: Tree, found: Floats) -> None:
+    """One search serves every node at no distance from its root. Under a cut set, that is a whole side."""
+    for metric in range(len(metrics)):
+        distances = found[metric]
         for at in range(len(pairs)):
-            if at == 0 or pairs[at, 0] != pairs[at - 1, 0]:
-                grow(graph, own, pairs[at, 0], tree)
-            found[at, column] = tree.reach[pairs[at, 1]]
-    return found
+            if distances[at] == UNKNOWN:
+                grow(graph, metrics[metric], pairs[at, 0], tree)
+                for later in range(at, len(pairs)):
+                    if tree.reach[pairs[later, 0]] == 0:
+                        distances[later] = tree.reach[pairs[later, 1]]
 
 
-@kernel
-def _weigh(affected: Affected, weights: Floats, distances: Floats) -> Floats:
-    needs = np.zeros((len(affected.staying), weights.shape[1]))
+@loop
+def _weigh(affected: Affected, weights: Floats, distances: Floats, needs: Floats) -> None:
+    staying, failure_of, demand, links = affected
     for failure in range(len(needs)):
         for span in range(len(weights)):
-            load = affected.staying[failure, span]
-            for column in range(needs.shape[1]):
-                needs[failure, column] += load * weights[span, column]
-    for at in range(len(affected.links)):
-        failure = affected.failure[at]
-        demand = affected.demand[at]
-        load = affected.links[at]
-        for column in range(needs.shape[1]):
-            needs[failure, column] += load * distances[demand, column]
-    return needs
+            add_multiple(needs[failure], staying[failure, span], weights[span])
+    for at in range(len(links)):
+        add_multiple(needs[failure_of[at]], links[at], distances[demand[at]])
 
 
-@kernel
-def _worst_shortfalls(weights: Floats, needs: Floats, first: Ints, down: Ints, links: Floats) -> tuple[Floats, Ints]:
-    """For each metric, the most by which `links` fall short of a need, and in which failure."""
-    count = weights.shape[1]
-    offered = np.zeros(count)
-    short = np.empty(count)
-    worst = np.zeros(count)
-    failures = np.zeros(count, np.int64)
+@loop
+def _worst_shortfalls(
+    weights: Floats,
+    needs: Floats,
+    first: Ints,
+    down: Ints,
+    links: Floats,
+    most: Floats,
+    worst: Ints,
+    offered: Floats,
+    short: Floats,
+) -> None:
+    """For each metric, write the `most` by which `links` fall short of a need, and the `worst` failure."""
     for span in range(len(links)):
-        here = links[span]
-        for column in range(count):
-            offered[column] += here * weights[span, column]
+        add_multiple(offered, links[span], weights[span])
     for failure in range(len(needs)):
-        for column in range(count):
-            short[column] = needs[failure, column] - offered[column]
+        for metric in range(len(short)):
+            short[metric] = needs[failure, metric] - offered[metric]
         for at in range(first[failure], first[failure + 1]):
-            span = down[at]
-            here = links[span]
-            for column in range(count):
-                short[column] += here * weights[span, column]
-        for column in range(count):
-            if short[column] > worst[column]:
-                worst[column] = short[column]
-                failures[column] = failure
-    return worst, failures
+            add_multiple(short, links[down[at]], weights[down[at]])
+        for metric in range(len(short)):
+            if short[metric] > most[metric]:
+                most[metric] = short[metric]
+                worst[metric] = failure

@@ -6,7 +6,6 @@ import numpy as np
 
 from spanrank.compiled import loop
 from spanrank.network.graph import Graph
-from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Floats, Ints
 
 
@@ -17,47 +16,46 @@ class Tree(NamedTuple):
     parent: Ints
     via: Ints
     order: Ints  # the nodes reached, nearest first
-    heap_reach: Floats
-    heap_node: Ints
 
 
 def new_tree(graph: Graph) -> Tree:
     """Room for a search of `graph`."""
-    nodes = graph.node_count
-    arcs = len(graph.head) + 1
-    parent, via, order = np.empty((3, nodes), np.int64)
-    return Tree(np.empty(nodes), parent, via, order, np.empty(arcs), np.empty(arcs, np.int64))
+    return Tree(np.empty(graph.node_count), *np.empty((3, graph.node_count), np.int64))
 
 
 @loop
 def grow(graph: Graph, weights: Floats, root: int, tree: Tree) -> int:
-    """Dijkstra's search, in which a span of infinite weight is down. Returns how many nodes it reaches."""
-    first = graph.first
-    head = graph.head
-    span = graph.span
-    reach, parent, via, order, heap_reach, heap_node = tree
+    """Dijkstra's search, in which a span of infinite weight is down. Returns how many nodes it reaches.
+
+    The nodes that wait follow the settled ones in `order`. They are so few that a scan is quicker than a heap.
+    """
+    _, first, head, span = graph
+    reach, parent, via, order = tree
     for node in range(len(reach)):
         reach[node] = np.inf
     reach[root] = 0.0
-    heap_reach[0] = 0.0
-    heap_node[0] = root
-    size = 1
-    count = 0
-    while size:
-        here = heap_reach[0]
-        node = heap_node[0]
-        size -= 1
-        sift_down(heap_reach, heap_node, size)
-        if here == reach[node]:
-            order[count] = node
-            count += 1
-            for arc in range(first[node], first[node + 1]):
-                other = head[arc]
-                there = here + weights[span[arc]]
-                if there < reach[other]:
-                    reach[other] = there
-                    parent[other] = node
-                    via[other] = span[arc]
-                    sift_up(heap_reach, heap_node, size, there, other)
-                    size += 1
-    return count
+    order[0] = root
+    settled = 0
+    seen = 1
+    while settled < seen:
+        here = np.inf
+        nearest = settled
+        for at in range(settled, seen):
+            there = reach[np.uint64(order[np.uint64(at)])]
+            nearest = at if there < here else nearest
+            here = there if there < here else here
+        node = order[nearest]
+        order[nearest] = order[settled]
+        order[settled] = node
+        settled += 1
+        for arc in range(np.uint64(first[node]), np.uint64(first[node + 1])):
+            other = np.uint64(head[arc])
+            there = here + weights[np.uint64(span[arc])]
+            if there < reach[other]:
+                if reach[other] == np.inf:
+                    order[seen] = other
+                    seen += 1
+                reach[other] = there
+                parent[other] = node
+                via[other] = span[arc]
+    return seen

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -86,6 +87,31 @@ def test_any_weights_and_any_multipliers_give_a_valid_bound(seed):
             master.rows, duals, master.pricing.price, master.lower, master.upper, master.reduced_costs
         )
         assert master.working_total + bound <= optimum
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_metric_gives_each_demand_the_weight_of_its_shortest_route(seed):
+    case = random_study(seed, 9, 8)[0].base
+    weights = np.random.default_rng(seed).choice([0, 0, 1, 0.3], (case.network.span_count, 6))
+    for column, found in zip(weights.T, Metrics.of(case, weights).distances.T, strict=True):
+        graph = nx.MultiGraph(
+            (a, b, {"weight": y}) for (a, b), y in zip(case.network.ends.tolist(), column, strict=True)
+        )
+        assert list(found) == pytest.approx(
+            [nx.dijkstra_path_length(graph, *ends) for ends in case.network.demand_ends]
+        )
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_an_idle_span_gets_the_same_first_bound_from_the_needs_that_it_inherits(seed):
+    scheme, candidate, objective = random_study(seed)
+    candidate = candidate or Candidate(0, 2, 1.0)
+    far = 100.0 if scheme.network.metric is not None else None
+    case = scheme.prepare(candidate._replace(metric=far, length=candidate.length if far else 100.0))
+    assert case.is_idle
+    pricing = objective.pricing(case.network)
+    afresh = scheme.first_bound(replace(case, is_idle=False), objective, pricing)
+    assert scheme.first_bound(case, objective, pricing) == pytest.approx(afresh, rel=1e-7)
 
 
 @pytest.mark.parametrize("solver", ["cbc", "highs"])
