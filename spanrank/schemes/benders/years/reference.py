@@ -39,7 +39,8 @@ def plain_solution(model: CostModel, search: ScheduleSearch, settings: MethodSet
                 f"the plain program over {len(years)} years would have about {count:,} variables, "
                 f"and the limit is {MOST_FLOWS:,}. Leave it out; the proof does not need it"
             )
-    outcome = solved(program, settings, may_be_infeasible=np.isinf(search.ledger.prices.bundles).all(axis=1).any())
+    is_capped = bool(np.isinf(search.ledger.prices.bundles).all(axis=1).any())  # some span can buy nothing
+    outcome = solved(program, settings, may_be_infeasible=is_capped)
     if not outcome.has_solution and not outcome.stopped:
         return [], outcome._replace(bound=math.inf)
     designs = []
