@@ -30,6 +30,11 @@ def test_a_sound_design_passes_with_no_link_to_spare():
     assert replay(SOUND).aftermaths[0].links.tolist() == [0, 1.5, 1.5, 1]
 
 
+def test_each_failure_lists_its_own_routes():
+    found = [[route[:4] for route in aftermath.routes] for aftermath in replay(SOUND).aftermaths]
+    assert found == [[(0, 1, 1.5, (1, 2)), (0, 1, 1.0, (3,))], [], [], [], [(0, 1, 2.5, (1, 2))]]
+
+
 @pytest.mark.parametrize(
     ("in_the_duct", "message"),
     [
@@ -40,7 +45,7 @@ def test_a_sound_design_passes_with_no_link_to_spare():
         ([(DUCT, 0, 2.5, (3,))], "takes a span that is down"),
         ([(DUCT, 0, 2.5, (0,))], "takes a span that is down"),
         ([(DUCT, 0, 2.5, (1,))], "does not lead"),
-        ([(DUCT, 0, 2.5, ())], "does not lead"),
+        ([(DUCT, 0, 2.5, ())], "does not lead from 0 to 1"),
         ([(DUCT, 0, 2.5, (2, 1))], "does not lead"),
         ([(DUCT, 0, 2.5, (2, 2, 1, 2))], "does not lead"),
         ([(DUCT, 0, 2.5, (1, 4))], "does not lead"),
@@ -69,6 +74,7 @@ def test_each_fault_in_the_routes_is_caught(in_the_duct, message):
         ({"spare": (0, 3, 3)}, "does not give each span"),
         ({"working": (3, 0, 0)}, "does not give each span"),
         ({"working": (2.5, 0, 0, 0)}, "does not give each span"),
+        ({"spare": (0, 2.5, 3, 1), "working": (2.5, 0, 0, 0)}, "does not give each span"),
         ({"spare": (0, 3, 3), "working": (3, 0, 0)}, "does not give each span"),
         ({"working": (2, 0, 0, 0)}, "wrong number of working links"),
         ({"working": (4, 0, 0, 0)}, "wrong number of working links"),
@@ -90,6 +96,22 @@ def test_a_load_may_pass_its_links_by_rounding_error_alone():
     routes = [(0, 0, 1.5 - 1e-8, (1, 2)), (0, 0, 1 + 1e-8, (3,)), SOUND[2]]
     with pytest.raises(DesignError, match="overloads"):
         replay(routes)
+    routes = [(0, 0, 1.5, (1, 2)), (0, 0, 1 + 1e-13, (3,)), SOUND[2]]
+    assert replay(routes).aftermaths[0].links[3] == 1
+
+
+@pytest.mark.parametrize(("amount", "links"), [(2 + 1e-12, 2), (2 + 1e-10, 3)])
+def test_working_links_forgive_rounding_error_and_no_more(amount, links):
+    failures = Failures(network_of([(0, 1, 1)], [(0, 1, amount)]), ("spans",))
+    assert replay([], (0,), (links,), failures).working.tolist() == [links]
+    with pytest.raises(DesignError, match="wrong number of working links"):
+        replay([], (0,), (links - 1,), failures)
+
+
+@pytest.mark.parametrize(("direct", "working"), [(0.3, (1, 1, 1)), (0.3 - 1e-8, (0, 0, 2))])
+def test_routes_tie_if_they_differ_by_rounding_error_alone(direct, working):
+    network = network_of([(0, 2, 0.1), (2, 1, 0.2), (0, 1, direct)], [(0, 1, 2)], protected_amounts=np.zeros(1))
+    assert replay([], (0, 0, 0), working, Failures(network, ("spans",))).working.tolist() == list(working)
 
 
 def test_traffic_that_stays_keeps_its_links():
@@ -128,3 +150,8 @@ def test_unserved_demand_is_neither_carried_nor_lost():
     network = network_of([(0, 1, 1), (2, 3, 1)], [(0, 1, 2), (0, 2, 5)])
     found = replay([], (0, 0), (2, 0), Failures(network, ("spans",)))
     assert [aftermath.unprotected for aftermath in found.aftermaths] == [2, 0]
+
+
+def test_each_demand_is_carried_from_its_own_source():
+    network = network_of([(0, 1, 1), (1, 2, 1), (3, 4, 1)], [(0, 1, 2), (1, 2, 5), (3, 4, 1)])
+    assert replay([], (0, 0, 0), (2, 5, 1), Failures(network, ("spans",))).working.tolist() == [2, 5, 1]
