@@ -99,7 +99,16 @@ class DenseBasis(Basis):
 
     def price_last_span(self, rows: Inequalities, price: float) -> None:
         """If its reduced cost is negative, it starts at its upper bound."""
-        _price_last_span(self._arrays, rows, price)
+        last = len(self.tight) - 1
+        ends = rows.first[1:] - 1
+        by_row = np.where(rows.spans[ends] == last, rows.weights[ends], 0)
+        weights = np.concatenate((np.zeros(2 * len(self.tight)), by_row))[self.tight]
+        reduced_cost = price - (weights * self.duals).sum()
+        sign = -1 if reduced_cost < 0 else 1
+        self.inverse[:, last] = -sign * np.einsum("ij,j->i", self.inverse, weights)
+        self.inverse[last, last] = sign
+        self.duals[last] = abs(reduced_cost)
+        self.tight[last] += len(self.tight) * (sign < 0)
 
     @property
     def _arrays(self) -> _Arrays:
@@ -241,23 +250,3 @@ def _row_duals(tight: Ints, inverse: Floats, price: Floats, by_place: Floats, by
     for place in range(spans):
         if tight[place] >= 2 * spans:
             by_row[tight[place] - 2 * spans] = by_place[place]
-
-
-@loop
-def _price_last_span(basis: _Arrays, rows: Inequalities, price: float) -> None:
-    tight, inverse, duals, _ = basis
-    last = len(tight) - 1
-    inverse[last, last] = 1.0
-    reduced_cost = price
-    for place in range(last):
-        row = tight[place] - 2 * len(tight)
-        if row >= 0 and rows.spans[rows.first[row + 1] - 1] == last:
-            weight = rows.weights[rows.first[row + 1] - 1]
-            reduced_cost -= weight * duals[place]
-            for span in range(last):
-                inverse[span, last] -= weight * inverse[span, place]
-    duals[last] = abs(reduced_cost)
-    if reduced_cost < 0:
-        tight[last] += len(tight)
-        for span in range(last + 1):
-            inverse[span, last] = -inverse[span, last]

@@ -182,7 +182,8 @@ def _follow(
                 alive[node, failure] = node == source
                 onward[node, failure] = 0.0
         steps = 0
-        for node in tree.order[1:reached]:
+        for place in range(1, reached):
+            node = tree.order[place]
             for arc in range(graph.first[node], graph.first[node + 1]):
                 other = graph.head[arc]
                 span = graph.span[arc]

@@ -44,18 +44,19 @@ PIVOTS_EACH = 30  # for each span and demand; far more than is needed, but it en
 class Basis(NamedTuple):
     """Room for the method's state. There are as many places as spans. A span is *full* if it holds none."""
 
-    # By place:
+    # By place, and then for each demand's main route:
     value: Floats
+    column: Floats  # how fast the value falls in a pivot
+    # By place:
     cost: Floats
     owner: Ints  # the demand whose further route is here, or NONE
     route: RouteRows  # one more row holds the route that enters
-    column: Floats  # what enters, in terms of the basis
     # By span:
     place: Ints  # of its slack or overload, or NONE
-    sign: Floats  # 1 for slack, and -1 for overload
-    inverse: Floats  # [span, place], for the few full spans. Any other's row is just its sign, in its place.
-    weights: Floats  # the dual solution
+    inverse: Floats  # [span, place], for the few full spans. Any other has only 1 in its place, or -1 if overloaded.
+    weights: Floats  # the dual solution: 0 on a span with slack, and the price on one that is overloaded
     nudged: Floats  # the weights, with ties broken
+    added: Floats  # the load of what enters
 
 
 class Moving(NamedTuple):
@@ -65,8 +66,6 @@ class Moving(NamedTuple):
     target: Ints
     links: Floats
     main: RouteRows  # none yet, where it has no spans
-    on_main: Floats
-    falling: Floats  # how fast each main route empties in a pivot
     known: RouteRows  # the further routes of the last solve. They are priced first, which takes no search.
     known_owner: Ints
 
@@ -101,10 +100,8 @@ class FlowSolver:
         self.loads = np.full(case.down.shape, np.inf)  # of each failure's last routes, and of those that stay
         self._lengths = np.where(case.down, np.inf, lengths * (NUDGE / lengths.max()))
         self._main = np.zeros((len(case.commodities.links), case.graph.node_count), np.int32)
-        self._on_main = case.commodities.links.copy()
-        self._falling = np.empty(len(self._on_main))
         self._known = self._no_known_routes()
-        self._basis = new_basis(case.graph.node_count, len(lengths))
+        self._basis = _new_basis(case)
         self._tree = new_tree(case.graph)
 
     def weights_against(self, failure: int, links: Floats, tolerance: float) -> Floats | None:
@@ -150,7 +147,7 @@ class FlowSolver:
         case = self._case
         commodities = case.commodities
         own = slice(commodities.first[failure], commodities.first[failure + 1])
-        routes = self._main[own], self._on_main[own], self._falling[own], *self._known[failure]
+        routes = self._main[own], *self._known[failure]
         moving = Moving(commodities.root[own], commodities.target[own], commodities.links[own], *routes)
         loads = self.loads[failure]
         loads[:] = case.affected.staying[failure]
@@ -171,7 +168,7 @@ class FlowSolver:
         first, end = commodities.first[failure : failure + 2].tolist()
         further = np.flatnonzero(basis.owner >= 0)
         owner = np.concatenate((np.arange(first, end), first + basis.owner[further]))
-        traffic = np.concatenate((self._on_main[first:end], basis.value[further]))
+        traffic = basis.value[np.concatenate((len(basis.owner) + np.arange(end - first), further))]
         traffic[traffic < DUST * commodities.links[owner]] = 0
         traffic *= commodities.links[owner] / np.bincount(owner - first, traffic)[owner - first]
         order = np.lexsort((traffic, commodities.demand[owner]))
@@ -185,12 +182,13 @@ class FlowSolver:
         return demands, traffic[order], hops, rows[row, np.where(forwards[row], hop + 1, hops[row] - hop)]
 
 
-def new_basis(nodes: int, spans: int) -> Basis:
-    """Room for a network of this size."""
-    value, cost, column, sign, weights, nudged = np.zeros((6, spans))
+def _new_basis(case: PathCase) -> Basis:
+    spans = case.network.span_count
+    value, column = np.zeros((2, spans + np.diff(case.commodities.first).max()))
+    cost, weights, nudged, added = np.zeros((4, spans))
     owner, place = np.zeros((2, spans), np.int64)
-    route = np.zeros((spans + 1, nodes), np.int32)
-    return Basis(value, cost, owner, route, column, place, sign, np.zeros((spans, spans)), weights, nudged)
+    route = np.zeros((spans + 1, case.graph.node_count), np.int32)
+    return Basis(value, column, cost, owner, route, place, np.zeros((spans, spans)), weights, nudged, added)
 
 
 @loop
@@ -201,32 +199,31 @@ def _least_overload(
 
     Returns the price of the overload. `lengths` break ties between routes.
     """
-    value, cost, owner, route, column, place_of, sign, inverse, weights, nudged = basis
-    root, target, links, main, on_main, falling, known, known_owner = moving
+    value, column, cost, owner, route, place_of, inverse, weights, nudged, added = basis
+    root, target, links, main, known, known_owner = moving
     price, bulk, enough, crowding = goal
-    spans = len(value)
+    spans = len(room)
     count = len(root)
     new_route = route[spans]
 
     # Each demand starts whole on its main route, or else on its shortest.
     searched = as_int(NONE)
     for at in range(count):
-        if not main[at, HOPS]:
+        own = main[at]
+        if not own[HOPS]:
             if searched != root[at]:
                 searched = root[at]
                 grow(graph, lengths, searched, tree)
-            _trace(tree, root[at], target[at], main[at])
-        on_main[at] = links[at]
-        _load(room, -links[at], main[at])
+            _trace(tree, searched, target[at], own)
+        value[spans + at] = links[at]
+        _load(room, -links[at], own)
     for span in range(spans):
-        over = room[span] < 0
         place_of[span] = span
-        sign[span] = -1.0 if over else 1.0
         value[span] = abs(room[span])
-        cost[span] = weights[span] = price[span] if over else 0.0
+        cost[span] = weights[span] = price[span] if room[span] < 0 else 0.0
         owner[span] = NONE
 
-    at = 0
+    at = as_int(0)
     searched = as_int(NONE)
     for pivots in range(PIVOTS_EACH * (spans + count), -1, -1):
         overload = 0.0
@@ -234,11 +231,13 @@ def _least_overload(
         gain = GAIN
         freed = as_int(NONE)  # the full span whose slack or overload enters
         for span in range(spans):
+            weight = weights[span]
             overload += cost[span] * value[span]
-            bulk_gain += weights[span]
-            column[span] = 0.0
-            if -weights[span] > gain or weights[span] - price[span] > gain:
-                gain = -weights[span] if weights[span] < 0 else weights[span] - price[span]
+            bulk_gain += weight
+            added[span] = 0.0
+            saving = -weight if weight < 0 else weight - price[span]
+            if saving > gain:
+                gain = saving
                 freed = span
         if overload <= enough or not pivots:
             break
@@ -249,11 +248,10 @@ def _least_overload(
             paid = bulk
             freed = as_int(NONE)
             for span in range(spans):
-                _express(place_of, sign, inverse, span, -1.0, column)
+                added[span] = -1.0
         elif freed != NONE:
-            sign[freed] = 1.0 if weights[freed] < 0 else -1.0
             paid = 0.0 if weights[freed] < 0 else price[freed]
-            _express(place_of, sign, inverse, freed, sign[freed], column)
+            added[freed] = -1.0 if paid else 1.0
         else:
             for other in range(len(known)):
                 saving = _weight(main[known_owner[other]], weights) - _weight(known[other], weights)
@@ -261,67 +259,71 @@ def _least_overload(
                     gain = saving
                     entering = known_owner[other]
                     _copy(known[other], new_route)
-            for _ in range(count if entering == NONE else 0):
-                at = at + 1 if at + 1 < count else 0
+            tried = 0
+            while entering == NONE and tried < count:
+                tried += 1
+                at = (at + 1) % count
                 present = _weight(main[at], weights)
                 if present <= GAIN:
                     continue
                 if searched != root[at]:
                     for span in range(spans):
-                        slack = value[place_of[span]] if place_of[span] != NONE and sign[span] > 0 else 0.0
-                        nudge = lengths[span] + crowding * links[at] / (links[at] + 10 * slack)
-                        nudged[span] = weights[span] + nudge if weights[span] > 0 else nudge
+                        weight = weights[span] if weights[span] > 0 else 0.0
+                        slack = 0.0 if weight or place_of[span] == NONE else value[place_of[span]]
+                        nudged[span] = weight + lengths[span] + crowding / (1 + 10 * slack / links[at])
                     searched = root[at]
                     grow(graph, nudged, searched, tree)
                 if present - tree.reach[target[at]] > GAIN:
                     entering = at
-                    _trace(tree, root[at], target[at], new_route)
+                    _trace(tree, searched, target[at], new_route)
                     gain = present - _weight(new_route, weights)
-                    break
             if entering == NONE:
                 break
-            for hop in range(1, new_route[HOPS] + 1):
-                _express(place_of, sign, inverse, as_int(new_route[hop]), 1.0, column)
-            for hop in range(1, main[entering, HOPS] + 1):
-                _express(place_of, sign, inverse, as_int(main[entering, hop]), -1.0, column)
-        if _pivot(basis, main, on_main, falling, entering, freed, paid, gain):
+            _load(added, 1.0, new_route)
+            _load(added, -1.0, main[entering])
+        for place in range(spans + count):
+            column[place] = 0.0
+        for span in range(spans):
+            if added[span] and place_of[span] == NONE:
+                add_multiple(column, added[span], inverse[span])
+            elif added[span]:
+                column[place_of[span]] += -added[span] if weights[span] else added[span]
+        if _pivot(basis, main, entering, freed, paid, gain):
             searched = as_int(NONE)
 
-    for at in range(count):
-        _load(loads, on_main[at], main[at])
-    for place in range(spans):
-        if owner[place] != NONE:
-            _load(loads, value[place], route[place])
+    for place in range(spans + count):
+        if place >= spans or owner[place] != NONE:
+            _load(loads, value[place], route[place] if place < spans else main[place - spans])
     return overload
 
 
 @loop
-def _pivot(
-    basis: Basis, main: RouteRows, on_main: Floats, falling: Floats, entering: int, freed: int, paid: float, gain: float
-) -> bool:
+def _pivot(basis: Basis, main: RouteRows, entering: int, freed: int, paid: float, gain: float) -> bool:
     """Bring in `basis.column`, at the cost `paid`. True if the weights change."""
-    value, cost, owner, route, column, place_of, sign, inverse, weights, _ = basis
-    spans = len(value)
-    for at in range(len(falling)):
-        falling[at] = 1.0 if at == entering else 0.0
+    value, column, cost, owner, route, place_of, inverse, weights, _, _ = basis
+    spans = len(cost)
+    # A main route gives up what its demand's further routes gain.
+    if entering != NONE:
+        column[spans + entering] = 1.0
     for place in range(spans):
         if owner[place] != NONE:
-            falling[owner[place]] -= column[place]
-    # The ratio test, over the places and then the main routes. Of those that tie, the largest pivot is the safest.
+            column[spans + owner[place]] -= column[place]
+    # The ratio test. Of the places that tie, the one with the largest pivot is the safest.
     step = np.inf
     size = 0.0
-    leaving = NONE
-    for at in range(spans + len(on_main)):
-        rate = column[at] if at < spans else falling[at - spans]
-        left = value[at] if at < spans else on_main[at - spans]
+    leaving = as_int(NONE)
+    for place in range(spans + len(main)):
+        rate = column[place]
+        left = value[place]
         if left <= step * rate and rate > PIVOT and (left / rate < step or rate > size):
             step = left / rate
             size = rate
-            leaving = at
+            leaving = place
     if leaving == NONE:
         return False
-    _lower(value, step, column)
-    _lower(on_main, step, falling)
+    for place in range(spans + len(main)):
+        left = value[place] - step * column[place]
+        value[place] = left if left > 0 else 0.0
     if leaving >= spans:
         # Another of the demand's routes becomes its main one: one in the basis, or else the one that enters.
         emptied = leaving - spans
@@ -330,7 +332,7 @@ def _pivot(
             if owner[place] == emptied and (leaving == spans or value[place] > value[leaving]):
                 leaving = place
         _copy(route[leaving], main[emptied])
-        on_main[emptied] = step if leaving == spans else value[leaving]
+        value[spans + emptied] = step if leaving == spans else value[leaving]
         if leaving == spans:
             return False
         for place in range(spans):
@@ -344,11 +346,12 @@ def _pivot(
             place_of[span] = NONE
             for place in range(spans):
                 line[place] = 0.0
-            line[leaving] = sign[span]
+            line[leaving] = -1.0 if weights[span] else 1.0
         if place_of[span] == NONE and abs(line[leaving]) > 1e-14:
             rate = line[leaving] / size
             weights[span] += gain * rate
-            add_multiple(line, -rate, column)
+            for place in range(spans):
+                line[place] -= rate * column[place]
             line[leaving] = rate
     if freed != NONE:
         place_of[freed] = leaving
@@ -361,26 +364,10 @@ def _pivot(
 
 
 @loop
-def _express(place_of: Ints, sign: Floats, inverse: Floats, span: int, links: float, column: Floats) -> None:
-    """Add `links` on one span to `column`, in terms of the basis."""
-    if place_of[span] != NONE:
-        column[place_of[span]] += links * sign[span]
-    else:
-        add_multiple(column, links, inverse[span])
-
-
-@loop
 def add_multiple(total: Floats, times: float, line: Floats) -> None:
     """`total += times * line`, which compiles far sooner as a loop."""
-    for at in range(len(total)):
+    for at in range(len(line)):
         total[at] += times * line[at]
-
-
-@loop
-def _lower(values: Floats, step: float, rates: Floats) -> None:
-    for at in range(len(values)):
-        left = values[at] - step * rates[at]
-        values[at] = left if left > 0 else 0.0
 
 
 @loop

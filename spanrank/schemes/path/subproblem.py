@@ -281,10 +281,8 @@ def _tidied(graph: Graph, weights: Floats, down: Flags) -> Floats:
 def _extended(graph: Graph, weights: Floats, down: Flags) -> Floats:
     """Give each span that is down the weight of its way round."""
     weights[down] = np.inf
-    tree = new_tree(graph)
     for span in np.flatnonzero(down).tolist():
-        grow(graph, weights, graph.ends[span, 0], tree)
-        way_round = tree.reach[graph.ends[span, 1]]
+        way_round = _distances(graph, weights[:, None], graph.ends[span : span + 1]).item()
         weights[span] = way_round if way_round < np.inf else 0
     return weights
 
