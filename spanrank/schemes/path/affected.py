@@ -90,7 +90,7 @@ class PathCase:
         first = np.searchsorted(failure[order], np.arange(len(self.failures) + 1))
         return Commodities(first, demand[order], root, (a + b)[order] - root, links[order])
 
-    @property
+    @cached_property
     def tolerance(self) -> float:
         """The links by which a load may pass an integer, for the rounding error of fractions such as thirds."""
         return 1e-11 * max(10, int(self.working.max()))

@@ -26,6 +26,7 @@ from spanrank.network.graph import Graph
 from spanrank.network.model import Floats, Ints
 from spanrank.schemes.path.affected import PathCase
 from spanrank.schemes.path.trees import Tree, grow, new_tree
+from spanrank.schemes.steps import Arrays
 
 # A route is a row: its number of spans, then those spans from the target back to the root.
 RouteRows = NDArray[np.int32]
@@ -79,18 +80,6 @@ class Goal(NamedTuple):
     crowding: float  # CROWDING, or 0 for the shortest routes
 
 
-class PathDesign(NamedTuple):
-    """Links, and the restoration routes that show they are enough. From `failure` to `hops`, one entry a route."""
-
-    spare: Ints
-    working: Ints
-    failure: NDArray[np.int32]
-    demand: NDArray[np.int32]
-    links: Floats
-    hops: NDArray[np.int32]
-    spans: NDArray[np.int16]  # of one route after another, each from its demand's first end
-
-
 class FlowSolver:
     """Keeps each failure's last routes, since the links that are tried change little from one call to the next."""
 
@@ -117,8 +106,12 @@ class FlowSolver:
             self._fit_or_add(failure, allowed, price, CROWDING)
         return self._spare_used()
 
-    def design(self, spare: Ints, price: Floats) -> PathDesign:
-        """The same with routes. They are found afresh, so that they are as short as the links allow."""
+    def design(self, spare: Ints, price: Floats) -> Arrays:
+        """The same with routes. They are found afresh, so that they are as short as the links allow.
+
+        The arrays are each span's spare and working links; each route's failure, demand, links and hops; and the spans
+        of one route after another, each from its demand's first end.
+        """
         allowed = (self._case.working + spare).astype(float)
         self._main[:, HOPS] = 0
         self._known = self._no_known_routes()
@@ -129,9 +122,7 @@ class FlowSolver:
         demands, traffic, hops, spans = map(np.concatenate, zip(*routes, strict=True))
         failures = np.repeat(np.arange(len(routes), dtype=np.int32), [len(own) for own, *_ in routes])
         demands = demands.astype(np.int32)
-        return PathDesign(
-            self._spare_used(), self._case.working, failures, demands, traffic, hops, spans.astype(np.int16)
-        )
+        return self._spare_used(), self._case.working, failures, demands, traffic, hops, spans.astype(np.int16)
 
     def _spare_used(self) -> Ints:
         links = np.ceil(self.loads.max(axis=0) - self._case.tolerance / 2).astype(np.int64)

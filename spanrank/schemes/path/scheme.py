@@ -71,13 +71,20 @@ class PathRestoration(BendersScheme[PathCase]):
         is_idle = bool((after > before * (1 + TIE * len(working))).all())
         return PathCase(failures, graph, working, self._exposed(candidate), is_idle)
 
-    def subproblem(self, case: PathCase, objective: PriceList, deadline: float = math.inf) -> PathSubproblem:
-        """With the base network's pool."""
-        return self._subproblem(case, objective, deadline, whole_pool=True)
+    def subproblem(
+        self, case: PathCase, objective: PriceList, deadline: float = math.inf, whole_pool: bool = True
+    ) -> PathSubproblem:
+        """With the base network's pool, or else its binding metrics alone."""
+        # What is found in part depends on the clock, so it is not kept.
+        with contextlib.suppress(OutOfTime):
+            if self.base.restorable:  # if not, a candidate may mend it
+                start = self._warm_start(objective, deadline)
+                return WarmSubproblem(case, start, start.pool if whole_pool else start.binding_pool, deadline)
+        return PathSubproblem(case, Metrics.round_each_node(case), deadline)
 
     def first_bound(self, case: PathCase, objective: PriceList, pricing: Pricing, deadline: float = math.inf) -> float:
         """The master with the base network's binding metrics alone."""
-        return Master(self._subproblem(case, objective, deadline, whole_pool=False), pricing).bound()
+        return Master(self.subproblem(case, objective, deadline, whole_pool=False), pricing).bound()
 
     def plain_flows(self, case: PathCase, program: "ReferenceProgram", settings: MethodSettings) -> DesignReader:
         """The solver's flows hold only to its tolerance, so routes are fitted into its links afresh."""
@@ -127,14 +134,6 @@ class PathRestoration(BendersScheme[PathCase]):
             return ""
         lineage = self.lineage_with(candidate)
         return exposed_traffic(lineage.base, lineage.change, self.rules.failures) or ""
-
-    def _subproblem(self, case: PathCase, objective: PriceList, deadline: float, whole_pool: bool) -> PathSubproblem:
-        # What is found in part depends on the clock, so it is not kept.
-        with contextlib.suppress(OutOfTime):
-            if self.base.restorable:  # if not, a candidate may mend it
-                start = self._warm_start(objective, deadline)
-                return WarmSubproblem(case, start, start.pool if whole_pool else start.binding_pool, deadline)
-        return PathSubproblem(case, Metrics.round_each_node(case), deadline)
 
     def _warm_start(self, objective: PriceList, deadline: float) -> WarmStart:
         if objective not in self._warm_starts:

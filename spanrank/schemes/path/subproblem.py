@@ -24,7 +24,7 @@ from spanrank.network.model import Flags, Floats, Ints
 from spanrank.schemes.benders.inequalities import NO_INEQUALITIES, Inequalities
 from spanrank.schemes.benders.master import Master, price_unit, usable_free_spare
 from spanrank.schemes.benders.simplex import Basis
-from spanrank.schemes.benders.subproblem import OutOfTime, Subproblem
+from spanrank.schemes.benders.subproblem import SPARE, OutOfTime, Subproblem
 from spanrank.schemes.path.affected import Affected, PathCase
 from spanrank.schemes.path.flow import FlowSolver, add_multiple
 from spanrank.schemes.path.trees import Tree, grow, new_tree
@@ -80,6 +80,7 @@ class PathSubproblem(Subproblem):
 
     dive_shares = (0.15,)
     has_pool = True
+    inherited = NO_INEQUALITIES
 
     def __init__(self, case: PathCase, pool: Metrics, deadline: float = math.inf) -> None:
         self.working = case.working
@@ -88,9 +89,7 @@ class PathSubproblem(Subproblem):
         self.weights = pool.weights
         self._case = case
         self._needs = self._first_needs(pool)
-        self._tolerance = case.tolerance
         self._next_failure = 0
-        self.inherited = NO_INEQUALITIES
 
     def _first_needs(self, pool: Metrics) -> Floats:
         return pool.needs(self._case)
@@ -117,9 +116,9 @@ class PathSubproblem(Subproblem):
             return rows
         integer = np.rint(spare)
         if abs(spare - integer).max() < NOISE:
-            grown = self._grow_pool(integer, self._tolerance / 2, NEW_METRICS)
+            grown = self._grow_pool(integer, self._case.tolerance / 2, NEW_METRICS)
         else:
-            grown = self._grow_pool(spare, 10 * max(VIOLATED, self._tolerance), NEW_METRICS)
+            grown = self._grow_pool(spare, 10 * max(VIOLATED, self._case.tolerance), NEW_METRICS)
         return self.separate_from_pool(spare) if grown else NO_INEQUALITIES
 
     def restore(self, spare: Ints, price: Floats) -> Arrays:
@@ -141,11 +140,11 @@ class PathSubproblem(Subproblem):
 
     def finish(self, draft: Arrays, pricing: Pricing) -> Arrays:
         """Finds the routes."""
-        return self.restore(draft[0], pricing.price)
+        return self.restore(draft[SPARE], pricing.price)
 
     def _restores(self, spare: Ints) -> bool:
         links = spare.astype(float)
-        return not len(self._violated(links)[0]) and not self._grow_pool(links, self._tolerance / 2, 1)
+        return not len(self._violated(links)[0]) and not self._grow_pool(links, self._case.tolerance / 2, 1)
 
     def _violated(self, spare: Floats) -> tuple[Ints, Ints]:
         """The metrics that `spare` violates, and the worst failure of each."""
@@ -154,7 +153,7 @@ class PathSubproblem(Subproblem):
         worst = np.zeros(len(short), np.int64)
         links = self.working + spare
         _worst_shortfalls(self.weights, self._needs, failures.first, failures.down, links, short, worst, *room)
-        violated = np.flatnonzero(short > max(VIOLATED, self._tolerance) * np.maximum(self.weights.max(axis=0), 1))
+        violated = np.flatnonzero(short > max(VIOLATED, self._case.tolerance) * np.maximum(self.weights.max(axis=0), 1))
         return violated, worst[violated]
 
     def _grow_pool(self, spare: Floats, tolerance: float, most: int) -> bool:
@@ -264,7 +263,7 @@ def verified_design(case: PathCase, flows: FlowSolver, spare: Ints, price: Float
     """Routes within `spare`, or else with the cheapest links added."""
     design = flows.design(spare, price)
     verify(case.failures, design)
-    return (*design,)
+    return design
 
 
 def _tidied(graph: Graph, weights: Floats, down: Flags) -> Floats:

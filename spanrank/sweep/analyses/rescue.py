@@ -24,7 +24,7 @@ def unprotected_tables(scheme: Scheme, sweep: Sweep) -> list[Table]:
     tables = [Table("unprotected", "Unprotected spans", ["a", "b", "length", "working"], bridges)]
     if designs and sweep.rules.failures != ("spans",):
         today = [each for each in designs[0].aftermaths if not each.failure.is_proposed(network)]
-        lossy = sorted((each for each in today if each.unprotected), key=lambda e: -e.unprotected)
+        lossy = sorted((each for each in today if each.unprotected), key=lambda each: -each.unprotected)
         rows: list[list[Cell]] = [
             [each.failure.name(network), each.failure.kind, round(float(each.unprotected), 3)] for each in lossy
         ]
@@ -34,12 +34,14 @@ def unprotected_tables(scheme: Scheme, sweep: Sweep) -> list[Table]:
 
 def worst_cut(scheme: Scheme) -> WorstCut | None:
     """The single cut that separates the largest share of the demand, if any separates some."""
-    network, failures, amounts = scheme.network, scheme.failures, scheme.network.demand_amounts
-    lost = {int(at): amounts[failures.lost(at)].sum() for at in failures.splitting if at < network.span_count}
-    worst = max(lost, key=lost.__getitem__, default=None)
-    return (
-        None if worst is None or not lost[worst] else WorstCut(network.span_label(worst), lost[worst] / amounts.sum())
-    )
+    network = scheme.network
+    amounts = network.demand_amounts
+    cuts = [at for at in scheme.failures.splitting.tolist() if at < network.span_count]
+    lost = {at: amounts[scheme.failures.lost(at)].sum() for at in cuts}
+    if not any(lost.values()):
+        return None
+    worst = max(lost, key=lost.__getitem__)
+    return WorstCut(network.span_label(worst), lost[worst] / amounts.sum())
 
 
 def risk_table(network: Network) -> Table:
