@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 # Seconds for germany50 against single cuts, fitted to benchmarks/path.py. Expect a factor of three either way.
 REFERENCE_SPANS = 88
 SIEVE_SECONDS = 0.003
-LP_SECONDS = 0.3
+LP_SECONDS = 0.15
 IP_SECONDS = 60.0
 REFINED = 40  # candidates that the proof takes past the sieve
 
