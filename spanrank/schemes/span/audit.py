@@ -120,7 +120,8 @@ def _routed_and_bounded(commodities: Commodities, spare: Ints) -> tuple[Ints, In
             continue
         routed[failed] -= short
         # Under any weights, each restored link uses up at least the weight of the shortest route.
-        max_flow(commodities, failed, float(set_capacity(commodities, failed, spare, flow.capacity)), flow)
+        need = set_capacity(commodities, failed, spare, flow.capacity)
+        max_flow(commodities, failed, float(need), flow.no_pool, flow)
         weights = np.maximum(flow.search.weights, 0, out=flow.search.weights)[: len(spare)]
         room = math.fsum(np.delete(weights, failed) * np.delete(spare, failed))
         shortest = shortest_route(commodities, failed, np.inf, flow.search)

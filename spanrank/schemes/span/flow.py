@@ -61,7 +61,7 @@ class Flow(NamedTuple):
     direction: Floats
     inverse: Floats  # only the columns that differ from the identity
     lookup: Ints  # each row's column; each column's row; the positions that a pivot moves; each route's commodity
-    pool: Pool  # routes that are priced before any search. It starts empty.
+    no_pool: Pool  # for a caller that knows no routes
 
 
 def search_space(commodities: Commodities) -> Search:
@@ -86,7 +86,7 @@ def flow_space(commodities: Commodities) -> Flow:
         direction=np.empty(size),
         inverse=np.empty((size, size)),
         lookup=np.empty((4, size), np.int64),
-        pool=np.full(POOL_SHAPE, NO_SPAN, np.int16),
+        no_pool=np.empty((0, 0), np.int16),
     )
 
 
@@ -178,13 +178,14 @@ def _best_in_pool(pool: Pool, weights: Floats, spans: int) -> tuple[float, int]:
 
 
 @loop
-def max_flow(commodities: Commodities, failure: int, need: float, flow: Flow) -> tuple[float, int]:
+def max_flow(commodities: Commodities, failure: int, need: float, pool: Pool, flow: Flow) -> tuple[float, int]:
     """Send what fits of `need`, the sum that the commodities want. Returns that, and how many positions are touched.
 
+    The routes in `pool` are priced before any search.
     If some does not fit, the search's weights are the dual prices, which show why. A commodity's routes then weigh at
     least 1 less the price of its own row. A lone commodity needs no row: the final step keeps it within `need`.
     """
-    search, capacity, touched, level, routes, direction, inverse, lookup, pool = flow
+    search, capacity, touched, level, routes, direction, inverse, lookup, _ = flow
     weights = search.weights
     entering = search.route
     column_of = lookup[COLUMN_OF]

@@ -127,7 +127,7 @@ def restore(
         return rows, 0
     short = set_capacity(commodities, failure, spare, unused)
     while short:
-        sent, count = max_flow(commodities, failure, float(short), flow)
+        sent, count = max_flow(commodities, failure, float(short), flow.no_pool, flow)
         if sent < (short if all_or_none else 1) - ALMOST:
             break
         largest = flow.touched[0]

@@ -195,11 +195,7 @@ def _separate(
         if not load or on[entry] == NO_SPAN:
             continue
         pool = known.pools[failure]
-        for row in range(pool.shape[0]):
-            for column in range(pool.shape[1]):
-                flow.pool[row, column] = pool[row, column]
-        sent, count = max_flow(commodities, failure, load, flow)
-        flow.pool[0, 0] = NO_SPAN
+        sent, count = max_flow(commodities, failure, load, pool, flow)
         _fill_pool(flow, count, pool)
         if sent >= load - SHORTFALL * (1 + 1e-4 * load):
             _remember(flow, count, sent, on, shares)

@@ -105,7 +105,7 @@ def _tighten(
     following = lists[FOLLOWING]
     row_of = lists[ROW_OF]
     heads = len(known.spans)
-    used = ledger.used
+    table, rows_of, used, _ = ledger
     for row in range(len(slack)):
         for entry in range(known.first[row], known.first[row + 1]):
             span = known.spans[entry]
@@ -129,11 +129,15 @@ def _tighten(
             trial = used[span, failure] - 1
             while least < used[span, failure]:
                 spare[span] = trial
-                short = _reroute_failure(commodities, failure, spare, as_bool(True), ledger, flow)
-                if short == NO_ROOM:
+                room = _room(ledger, len(flow.level))
+                if room == NO_ROOM:
                     return False
+                present = table[rows_of[failure, START] : rows_of[failure, STOP]]
+                rows, short = restore(commodities, failure, spare, present, table[room:], as_bool(True), flow)
                 if short:
                     least = trial + 1
+                else:
+                    _replace_routes(ledger, failure, rows)
                 trial = (least + used[span, failure]) // 2
         spare[span] = least
         entry = following[heads + span]
@@ -147,6 +151,7 @@ def _tighten(
 def _tighten_gradually(
     commodities: Commodities, sequence: Ints, first_of_band: Ints, least: Ints, spare: Ints, ledger: Ledger, flow: Flow
 ) -> bool:
+    table = ledger.table
     for band in range(len(first_of_band) - 1):
         like_priced = sequence[first_of_band[band] : first_of_band[band + 1]]
         stride = 1
@@ -161,12 +166,15 @@ def _tighten_gradually(
                     failed = _heaviest_user(ledger.used, span)
                     if ledger.used[span, failed] <= spare[span]:
                         break
-                    short = _reroute_failure(commodities, failed, spare, as_bool(False), ledger, flow)
-                    if short == NO_ROOM:
+                    room = _room(ledger, len(flow.level))
+                    if room == NO_ROOM:
                         return False
+                    rows, short = restore(commodities, failed, spare, table[:0], table[room:], as_bool(False), flow)
                     if short:
                         # One more link on this span restores one more at most.
                         least[span] = spare[span] + short
+                    else:
+                        _replace_routes(ledger, failed, rows)
                 if spare[span] < least[span]:
                     spare[span] = before
             stride //= 2
@@ -174,35 +182,13 @@ def _tighten_gradually(
 
 
 @loop
-def _reroute_failure(
-    commodities: Commodities, failure: int, spare: Ints, quickly: bool, ledger: Ledger, flow: Flow
-) -> int:
-    """Give a failure new routes over `spare`. Returns 0, or else the links that are short, or NO_ROOM.
-
-    To do it `quickly` is to start from its present routes, and not to find out how many links are short.
-    """
-    table, rows_of, used, failure_of = ledger
-    room = len(table) - ROWS_A_POSITION * len(flow.level)
-    if rows_of[WHOLE_TABLE, STOP] > room:
-        _close_up(table, rows_of, failure_of)
-    end = rows_of[WHOLE_TABLE, STOP]
-    if end > room:
-        return NO_ROOM
-    present = table[rows_of[failure, START] : rows_of[failure, STOP]]
-    rows, short = restore(commodities, failure, spare, present[: len(present) * quickly], table[end:], quickly, flow)
-    if not short:
-        _book(present, as_int(-1), used, failure_of)
-        _book(table[end : end + rows], as_int(1), used, failure_of)
-        for row in range(len(present)):
-            present[row, LINK_COUNT] = 0
-        rows_of[failure, START] = end
-        rows_of[failure, STOP] = rows_of[WHOLE_TABLE, STOP] = end + rows
-    return short
-
-
-@loop
-def _close_up(table: Ints, rows_of: Ints, failure_of: Ints) -> None:
-    """Drop the rows that have no links."""
+def _room(ledger: Ledger, positions: int) -> int:
+    """The row at which one failure's new routes can start, or NO_ROOM. Rows with no links make way if they must."""
+    table, rows_of, _, failure_of = ledger
+    last = len(table) - ROWS_A_POSITION * positions
+    end: int = rows_of[WHOLE_TABLE, STOP]
+    if end <= last:
+        return end
     end = 0
     for row in range(rows_of[WHOLE_TABLE, STOP]):
         failure = failure_of[table[row, COMMODITY]]
@@ -214,6 +200,21 @@ def _close_up(table: Ints, rows_of: Ints, failure_of: Ints) -> None:
             end += 1
             rows_of[failure, STOP] = end
     rows_of[WHOLE_TABLE, STOP] = end
+    return end if end <= last else NO_ROOM
+
+
+@loop
+def _replace_routes(ledger: Ledger, failure: int, rows: int) -> None:
+    """By the `rows` that follow the whole table's."""
+    table, rows_of, used, failure_of = ledger
+    end = rows_of[WHOLE_TABLE, STOP]
+    present = table[rows_of[failure, START] : rows_of[failure, STOP]]
+    _book(present, as_int(-1), used, failure_of)
+    _book(table[end : end + rows], as_int(1), used, failure_of)
+    for row in range(len(present)):
+        present[row, LINK_COUNT] = 0
+    rows_of[failure, START] = end
+    rows_of[failure, STOP] = rows_of[WHOLE_TABLE, STOP] = end + rows
 
 
 @loop

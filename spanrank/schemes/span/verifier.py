@@ -122,7 +122,7 @@ class Verifier:
 
     def _needed(self, working: Ints, spare: Ints, rows: Ints) -> Floats:
         """(failures, spans): the links in use. Every saved design holds this table, so it is as small as is exact."""
-        exact = np.float32 if (working + spare).max() < 2**24 else np.float64
+        exact = np.promote_types(np.min_scalar_type((working + spare).max()), np.uint16)
         needed = np.tile(working.astype(exact), (len(self._first) - 1, 1))
         failure_of = np.repeat(np.arange(len(needed)), np.diff(self._first))
         row, hop = np.nonzero(np.logical_and.accumulate(rows[:, 2:] != END, axis=1))

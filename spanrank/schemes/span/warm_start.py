@@ -59,8 +59,7 @@ class Distances:
 
         def fill(table: Floats) -> int:
             self._table = table
-            reach = np.empty((2, table.shape[1], nodes))
-            scratch = (np.empty(problem.span_count), np.empty(nodes), np.empty(nodes), reach)
+            scratch = (np.empty(problem.span_count), np.empty(nodes), np.empty((table.shape[1], nodes)))
             return _fill_table(commodities, rows, self.row, commodity, *scratch, self._places, table, self.shortest)
 
         # Only the part of the table that is written takes up memory.
@@ -181,7 +180,6 @@ def _fill_table(
     row_of: Ints,
     commodity_of: Ints,
     weights: Floats,
-    before: Floats,
     after: Floats,
     reach: Floats,
     places: Places,
@@ -205,24 +203,26 @@ def _fill_table(
             weights[rows.spans[entry]] = rows.weights[entry]
         for other in range(commodities.first[rows.failure[row]], commodities.first[rows.failure[row] + 1]):
             weights[commodities.cut[other]] = np.inf
-        for end in range(2):
+        limit = commodities.limits[commodity_of[term]]
+        for end in range(1, -1, -1):
             for node in range(len(after)):
-                after[node] = 0.0 if node == ends[cut, end] else np.inf
-            for hops in range(commodities.limits[commodity_of[term]]):
+                after[node] = np.inf
+            after[ends[cut, end]] = 0.0
+            for hops in range(limit):
+                before = reach[min(hops, last)]
                 for node in range(len(after)):
-                    before[node] = reach[end, min(hops, last), node] = after[node]
+                    before[node] = after[node]
                 for span in range(len(ends)):
                     a = np.uint64(ends[span, 0])
                     b = np.uint64(ends[span, 1])
                     after[a] = min(after[a], before[b] + weights[span])
                     after[b] = min(after[b], before[a] + weights[span])
-        shortest[term] = after[ends[cut, 0]]
-        full = min(commodities.limits[commodity_of[term]] - 1, last)
-        for end in range(2):
+            if end:
+                shortest[term] = after[ends[cut, 0]]
             for node in range(len(after)):
-                if reach[end, full, node] < shortest[term]:
-                    for hops in range(full + 1 if size < len(table) else 0):
-                        table[size, hops] = reach[end, hops, node]
+                if reach[min(limit - 1, last), node] < shortest[term]:
+                    for hops in range(last + 1 if size < len(table) else 0):
+                        table[size, hops] = reach[hops, node]
                     places[node, term, end] = size
                     size += 1
     return size

@@ -74,7 +74,7 @@ def test_flow_without_a_binding_hop_limit_equals_networkx_max_flow(problem, data
         graph = nx.Graph([(a, b, {"capacity": 0}) for a, b in ends])
         for span, (a, b) in enumerate(ends):
             graph[a][b]["capacity"] += capacity[span] * (span != failed)
-        sent, _ = max_flow(problem.commodities, failed, 1e6, flow)
+        sent, _ = max_flow(problem.commodities, failed, 1e6, flow.no_pool, flow)
         assert sent == pytest.approx(nx.maximum_flow_value(graph, *ends[failed]))
 
 
