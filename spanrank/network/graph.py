@@ -34,19 +34,24 @@ def build_graph(node_count: int, ends: Ints) -> Graph:
 
 
 def hop_table(graph: Graph, origins: Ints, avoided: Ints) -> Ints:
-    """A row for each origin: the fewest spans to each node without its `avoided` span, or else UNREACHED."""
+    """A row for each origin: the fewest spans to each node without that row of `avoided` spans, or UNREACHED.
+
+    In `avoided`, -1 stands for no span.
+    """
     table = np.full((len(origins), graph.node_count), UNREACHED)
-    _count_hops(graph, origins, avoided, table, np.empty(graph.node_count + 1, np.int64))
+    is_open = np.ones(len(graph.ends) + 1, np.bool_)
+    _count_hops(graph, origins, avoided, table, is_open, np.empty(graph.node_count + 1, np.int64))
     return table
 
 
 @loop
-def _count_hops(graph: Graph, origins: Ints, avoided: Ints, table: Ints, queue: Ints) -> None:
+def _count_hops(graph: Graph, origins: Ints, avoided: Ints, table: Ints, is_open: Flags, queue: Ints) -> None:
     """Breadth first from each origin. It has no test to mispredict: a known node is queued and overwritten."""
     at = np.uint64
     for row in range(len(table)):
         hops = table[row]
-        cut = avoided[row]
+        for cut in range(avoided.shape[1]):
+            is_open[avoided[row, cut]] = False
         taken = 0
         queued = 1
         queue[0] = origins[row]
@@ -57,10 +62,12 @@ def _count_hops(graph: Graph, origins: Ints, avoided: Ints, table: Ints, queue: 
             further = hops[at(node)] + 1
             for arc in range(graph.first[at(node)], graph.first[at(node + 1)]):
                 other = graph.head[at(arc)]
-                is_new = (hops[at(other)] == UNREACHED) & (graph.span[at(arc)] != cut)
+                is_new = (hops[at(other)] == UNREACHED) & is_open[at(graph.span[at(arc)])]
                 hops[at(other)] -= is_new * (UNREACHED - further)
                 queue[at(queued)] = other
                 queued += is_new
+        for cut in range(avoided.shape[1]):
+            is_open[avoided[row, cut]] = True
 
 
 @loop
@@ -85,7 +92,7 @@ def label_pieces(ends: Ints, is_down: Flags, root: NDArray[np.signedinteger]) ->
 
 def detour_hops(graph: Graph, span: int) -> int:
     """Spans on the shortest way round `span`; 0 for a bridge."""
-    hops = int(hop_table(graph, graph.ends[span, :1], np.array([span]))[0, graph.ends[span, 1]])
+    hops = int(hop_table(graph, graph.ends[span, :1], np.array([[span]]))[0, graph.ends[span, 1]])
     return 0 if hops == UNREACHED else hops
 
 

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from spanrank.compiled import loop
 from spanrank.network.changes import NEW, Lineage
 from spanrank.network.failures import Failures, counterparts, flattened
-from spanrank.network.graph import Graph, build_graph
+from spanrank.network.graph import UNREACHED, Graph, build_graph, hop_table
 from spanrank.network.model import Flags, Ints
 from spanrank.schemes.rules import Rules
+from spanrank.schemes.span.problem import NO_SPAN
+
+SEARCHES_AT_ONCE = 1024  # each takes a row of a table
 
 
 class HopLimits:
@@ -64,47 +66,14 @@ class HopLimits:
 
 
 def _ways_round(graph: Graph, ends: Ints, failure_of: Ints, first: Ints, down: Ints) -> Ints:
-    found = np.zeros(len(ends), np.int64)
-    hops, queue = np.empty((2, graph.node_count), np.int64)
-    _search(graph, ends, failure_of, first, down, np.zeros(len(graph.ends), np.bool_), hops, queue, found)
-    return found
-
-
-@loop
-def _search(
-    graph: Graph,
-    ends: Ints,
-    failure_of: Ints,
-    first: Ints,
-    down: Ints,
-    is_down: Flags,
-    hops: Ints,
-    queue: Ints,
-    found: Ints,
-) -> None:
-    """Breadth first between each pair of `ends`, without the spans that its failure takes down."""
-    for pair in range(len(ends)):
-        source = ends[pair, 0]
-        target = ends[pair, 1]
-        failure = failure_of[pair]
-        for at in range(first[failure], first[failure + 1]):
-            is_down[down[at]] = True
-        for node in range(len(hops)):
-            hops[node] = -1
-        hops[source] = 0
-        queue[0] = source
-        taken = 0
-        queued = 1
-        while taken < queued and hops[target] < 0:
-            node = queue[taken]
-            taken += 1
-            for arc in range(graph.first[node], graph.first[node + 1]):
-                other = graph.head[arc]
-                if hops[other] < 0 and not is_down[graph.span[arc]]:
-                    hops[other] = hops[node] + 1
-                    queue[queued] = other
-                    queued += 1
-        if hops[target] > 0:
-            found[pair] = hops[target]
-        for at in range(first[failure], first[failure + 1]):
-            is_down[down[at]] = False
+    """The hops between each pair of `ends` without the spans that its failure takes down; 0 if there is no way."""
+    found = np.empty(len(ends), np.int64)
+    padded = np.append(down, NO_SPAN)
+    for start in range(0, len(ends), SEARCHES_AT_ONCE):
+        part = slice(start, start + SEARCHES_AT_ONCE)
+        starts = first[failure_of[part], None]
+        stops = first[failure_of[part] + 1, None]
+        places = starts + np.arange((stops - starts).max())
+        table = hop_table(graph, ends[part, 0].copy(), padded[np.where(places < stops, places, len(down))])
+        found[part] = table[np.arange(len(table)), ends[part, 1]]
+    return np.where(found == UNREACHED, 0, found)

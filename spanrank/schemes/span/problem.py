@@ -80,9 +80,9 @@ class Problem:
         targets = graph.ends[:, 1].copy()
         if self.failures is None:
             spans = self.failure_of
-            table = hop_table(graph, targets, spans)
+            table = hop_table(graph, targets, spans.reshape(-1, 1))
             return Commodities(graph, np.arange(len(spans) + 1), spans, self.needs, self.limits, table, spans)
-        table = hop_table(graph, np.arange(graph.node_count), np.full(graph.node_count, NO_SPAN))
+        table = hop_table(graph, np.arange(graph.node_count), np.full((graph.node_count, 1), NO_SPAN))
         cut = self.failures.down
         return Commodities(graph, self.failures.first, cut, self.needs, self.limits, table, targets[cut])
 

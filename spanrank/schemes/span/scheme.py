@@ -358,7 +358,7 @@ class SingleCuts(SpanRestoration):
         found: dict[int, list[int]] = {}
         a, b = candidates.ends.T
         for bridge in self.bridges.tolist():
-            near, far = hop_table(self.base.graph, self.network.ends[bridge], np.full(2, bridge))
+            near, far = hop_table(self.base.graph, self.network.ends[bridge], np.full((2, 1), bridge))
             hops = np.minimum(near[a] + far[b], near[b] + far[a]) + 1
             for at in np.flatnonzero(hops <= self._cut_limits.hop_limit).tolist():
                 found.setdefault(at, []).append(bridge)
