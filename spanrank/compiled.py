@@ -67,7 +67,7 @@ class _Kernel:
 
     @functools.cached_property
     def for_kernels(self) -> Any:
-        options = self._options | {"no_cpython_wrapper": True}
+        options: dict[str, Any] = self._options | {"no_cpython_wrapper": True}
         return vars(self).get("for_python") or numba.njit(**options)(self._function)
 
 

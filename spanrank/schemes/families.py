@@ -4,6 +4,7 @@ import time
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from functools import cache, cached_property, partial
+from itertools import product
 from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
@@ -55,9 +56,9 @@ class ExactScheme(Scheme):
         """What a stored design holds after its spare and working links. It does not change as demand grows evenly."""
         return ()
 
-    def sieve(self, candidates: Sequence[Candidate], objective: Objective) -> Floats:
-        """A quick lower bound on each new span's total, if the scheme `has_sieve`."""
-        return np.zeros(len(candidates))
+    def sieve(self, candidates: Sequence[Candidate], objectives: Sequence[Objective]) -> Floats:
+        """(candidates, objectives): a quick lower bound on each new span's total, if the scheme `has_sieve`."""
+        return np.zeros((len(candidates), len(objectives)))
 
     def needs_within(self, candidates: Sequence[Candidate], cutoffs: Cutoffs) -> Sequence[Need | None]:
         """As `needs` for today's demand, but it may give None for a candidate that `cutoffs` has closed."""
@@ -83,13 +84,11 @@ class ExactScheme(Scheme):
     def _sieved(self, tasks: Sequence[Task]) -> list[list[Result]]:
         """The sieve's bound for a new span at one price a link; else 0."""
         spans = [task.candidate for task in tasks if isinstance(task.candidate, Candidate)]
-        objectives = {step.objective for task in tasks for step in task.steps if not step.objective.model}
-        bounds: dict[Objective, dict[Any, float]] = {
-            each: dict(zip(spans, self.sieve(spans, each).tolist(), strict=True)) for each in objectives
-        }
+        objectives = list({step.objective for task in tasks for step in task.steps if not step.objective.model})
+        table = self.sieve(spans, objectives).ravel().tolist() if spans and objectives else []
+        bounds: dict[Any, float] = dict(zip(product(spans, objectives), table, strict=True))
         return [
-            [Result(bound=bounds.get(step.objective, {}).get(task.candidate, 0.0)) for step in task.steps]
-            for task in tasks
+            [Result(bound=bounds.get((task.candidate, step.objective), 0.0)) for step in task.steps] for task in tasks
         ]
 
     def _screened(self, tasks: Sequence[Task]) -> list[list[Result]]:

@@ -7,7 +7,7 @@ span's links are its load over `demand_unit`, rounded up, or with transponders t
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 from typing import Self
 
@@ -46,7 +46,7 @@ class DedicatedProtection(ExactScheme):
         super().__init__(context)
         self.least_batch = 200 if scattered_risks(self.network, self.rules) else 2000
         self.has_sieve = context.lineage is None and not self.rules.transponders
-        self._sieves: dict[Objective, Sieve] = {}
+        self._sieve = cache(lambda objective: Sieve(self.base, objective))
         self._replayed: dict[Route, Route] = {}
         self._on_pairs: dict[bytes, Self] = {}
 
@@ -114,13 +114,11 @@ class DedicatedProtection(ExactScheme):
             needs[at] = Need(sums.working.T, links.T, sums.units.T, why)
         return [needs[at] for at in range(len(changes))]
 
-    def sieve(self, candidates: Sequence[Candidate], objective: Objective) -> Floats:
+    def sieve(self, candidates: Sequence[Candidate], objectives: Sequence[Objective]) -> Floats:
         """Today's priced load, less the most that each new span could save on the demands near it."""
-        if not (self.has_sieve and candidates):
-            return super().sieve(candidates, objective)
-        if objective not in self._sieves:
-            self._sieves[objective] = Sieve(self.base, objective)
-        return self._sieves[objective].bounds(candidates)
+        if not self.has_sieve:
+            return super().sieve(candidates, objectives)
+        return np.column_stack([self._sieve(objective).bounds(candidates) for objective in objectives])
 
     def route_lengths(self, changes: Sequence[AnyChange | None], pairs: Ints) -> Floats:
         """The length of each pair's working route. A pair without demand is protected, unless no demand is."""

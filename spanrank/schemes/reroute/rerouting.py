@@ -10,20 +10,22 @@ In a failure only the protected part of each demand counts.
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from spanrank.errors import InputError
 from spanrank.network.changes import Candidate, Change
 from spanrank.network.failures import Failure, retired_bridges
-from spanrank.network.model import Flags, Floats, Ints
+from spanrank.network.model import Flags, Floats, Ints, Network
 from spanrank.schemes.cutoffs import Cutoffs
 from spanrank.schemes.families import ExactScheme
 from spanrank.schemes.pricing import Objective
 from spanrank.schemes.replay import Replay
 from spanrank.schemes.reroute.shortest_routes import NO_SPAN, View, new_search, spread, traffic_of
+from spanrank.schemes.reroute.sieve import NO_FAILURE, Sieve
 from spanrank.schemes.reroute.sizing import (
     Additions,
     FailureSizing,
@@ -39,24 +41,40 @@ from spanrank.schemes.steps import Arrays, MethodSettings
 
 # These bound the memory for the candidates that are sized together: the flows that they draw, and their loads.
 MOST_DRAWN = 600_000
-MOST_LOADS = 2_500_000
+MOST_LOADS = 5_000_000
 CHECKS = 48  # of the candidates' bounds against their cutoffs, as the failures go by
 # A metric below this share of their sum could vanish when it is added to a route.
 LEAST_METRIC_SHARE = 1e-14
 
 
+class _Batch(NamedTuple):
+    """Candidates that are sized together, a row for each."""
+
+    candidates: Sequence[Candidate | None]
+    is_span: Flags  # and not None
+    additions: Additions
+    normal: Floats  # each span's links with nothing down, before rounding
+    peaks: Floats  # by slot: the worst load so far
+    sizing: FailureSizing
+
+
 class Rerouting(ExactScheme):
     """Each span gets the links for its worst load, in normal running or in any failure."""
 
-    least_batch = 2000  # a failure's distances cost as much as a hundred candidates
+    least_batch = 5000  # a failure's distances cost as much as several hundred candidates
     first_wave = 300
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._link_load = float(self.network.demand_unit * self.rules.failure_utilisation)
+        self._orders: dict[Objective, list[int]] = {}
 
     def size(self, candidates: Sequence[Candidate | None]) -> list[Sizing]:
         """For each new span, what its network needs. None stands for the network as it is."""
         return [sizing for sizing in self._size(candidates, None) if sizing]
 
     def needs_within(self, candidates: Sequence[Candidate], cutoffs: Cutoffs) -> Sequence[Need | None]:
-        """The worst load in some failures is a lower bound. So those that size most today come first."""
+        """The sieve bounds each span's worst load, and the failures raise that. Those that size most come first."""
         return [None if each is None else each.rounded_up(np.ones(1)) for each in self._size(candidates, cutoffs)]
 
     def size_changes(self, changes: Sequence[Change]) -> list[Sizing]:
@@ -160,70 +178,84 @@ class Rerouting(ExactScheme):
             # A new span's cut then exempts what the bridges' did, which the batch knows nothing of.
             return [(self if each is None else self.built([each])).size([None])[0] for each in candidates]
         order = self._worst_first(cutoffs.objectives[0]) if cutoffs else range(len(self.failures))
-        link_load = float(self.network.demand_unit * self.rules.failure_utilisation)
         between_checks = max(1, len(order) // CHECKS)
         sizings: list[Sizing | None] = []
-        for chunk, additions in self._additions(self._protected, candidates):
-            whole = (
-                [additions]
-                if self._protected is self._whole
-                else (each for _, each in self._additions(self._whole, chunk))
-            )
-            normal = np.vstack([self._busier(each.loads, self.rules.normal_utilisation) for each in whole])
-            # A candidate's own cut leaves the network as it is.
-            peaks = np.outer([each is not None for each in chunk], self._protected.loads)
-            rows = np.arange(len(chunk))
-            for done, raise_peaks in enumerate(self._each_failure(order, chunk, additions)):
+        for batch in self._batches(candidates):
+            rows = np.arange(len(batch.candidates))
+            if cutoffs:
+                in_groups = np.array([bool(each and each.risks) for each in batch.candidates])
+                self._sieve.raise_peaks(batch.additions, in_groups, batch.peaks)
+            for done, at in enumerate(order):
                 if cutoffs and not done % between_checks:
-                    rows = rows[cutoffs.from_row(len(sizings)).still_open(rows, normal, peaks, link_load)]
+                    rest = cutoffs.from_row(len(sizings))
+                    rows = rows[rest.still_open(rows, batch.normal, batch.peaks, self._link_load)]
                     if not len(rows):
                         break
-                raise_peaks(rows, peaks)
-            found = dict(zip(rows.tolist(), self._busier(peaks[rows], self.rules.failure_utilisation), strict=True))
-            for row, candidate in enumerate(chunk):
+                self._raise_peaks(batch, at, rows)
+            peaks = self._busier(batch.peaks[rows], self.rules.failure_utilisation)
+            found = dict(zip(rows.tolist(), peaks, strict=True))
+            for row, candidate in enumerate(batch.candidates):
                 spans = self.network.span_count + (candidate is not None)
-                sizings.append(Sizing(normal[row, :spans], found[row][:spans]) if row in found else None)
+                sizings.append(Sizing(batch.normal[row, :spans], found[row][:spans]) if row in found else None)
         return sizings
 
-    def _each_failure(
-        self, order: Sequence[int], candidates: Sequence[Candidate | None], additions: Additions
-    ) -> Iterator[Callable[[Ints, Floats], None]]:
-        """For each failure, a function that raises some candidates' rows of a table to their loads in it, by slot.
+    def _batches(self, candidates: Sequence[Candidate | None]) -> Iterator[_Batch]:
+        """The failures are taken one after another for a whole batch, so that their distances serve all of it."""
+        for chunk, additions in self._additions(self._protected, candidates):
+            whole = [(chunk, additions)] if self._protected is self._whole else self._additions(self._whole, chunk)
+            normal = np.vstack([self._busier(each.loads, self.rules.normal_utilisation) for _, each in whole])
+            is_span = np.array([each is not None for each in chunk])
+            peaks = np.outer(is_span, self._protected.loads)  # a candidate's own cut leaves the network as it is
+            yield _Batch(chunk, is_span, additions, normal, peaks, FailureSizing(self._protected, additions))
 
-        The failure is outermost, so that its distances serve all candidates.
-        """
+    def _take_down(self, sizing: FailureSizing, at: int) -> None:
         failures = self.failures
-        is_none = np.array([each is None for each in candidates])
-        sizing = FailureSizing(self._protected, additions)
-        one_part = np.zeros(self.network.node_count, np.int32)
+        part = failures.parts[at] * (not self.rules.rescue)  # under rescue, whatever has a route goes
+        sizing.take_down(failures.down[failures.first[at] : failures.first[at + 1]], part)
 
-        def raise_peaks(at: int, rows: Ints, peaks: Floats) -> None:
-            part = one_part if self.rules.rescue else failures.parts[at]  # under rescue, whatever has a route goes
-            sizing.take_down(failures.down[failures.first[at] : failures.first[at + 1]], part)
-            sizing.raise_peaks(rows, is_none | self._taken_down(failures[at], candidates, additions.ends), peaks)
-            if failures[at].kind == "spans" and "pairs" in self.rules.failures:  # and together with the candidate
-                sizing.raise_peaks(rows, np.ones_like(is_none), peaks)
+    def _raise_peaks(self, batch: _Batch, at: int, rows: Ints) -> None:
+        """Raise these rows of the batch's peaks to their loads in the failure `at`."""
+        failure = self.failures[at]
+        self._take_down(batch.sizing, at)
+        batch.sizing.raise_peaks(rows, ~batch.is_span | _taken_down(failure, self.network, batch), batch.peaks)
+        if failure.kind == "spans" and "pairs" in self.rules.failures:  # and together with the candidate
+            batch.sizing.raise_peaks(rows, np.ones_like(batch.is_span), batch.peaks)
 
-        return (partial(raise_peaks, at) for at in order)
+    @cached_property
+    def _raised_today(self) -> list[tuple[Ints, Floats]]:
+        """By failure: the slots that it loads more than usual with no candidate, and their loads."""
+        (batch,) = self._batches([None])
+        usual = self._protected.loads
+        raised = []
+        for at in range(len(self.failures)):
+            batch.peaks[0] = usual
+            self._raise_peaks(batch, at, np.zeros(1, np.int64))
+            slots = np.flatnonzero(batch.peaks[0] > usual)
+            raised.append((slots, batch.peaks[0, slots]))
+        return raised
+
+    @cached_property
+    def _sieve(self) -> Sieve:
+        worst = self._protected.loads.copy()
+        sized_by = np.full(len(worst), NO_FAILURE)
+        for at, (slots, loads) in enumerate(self._raised_today):
+            sized_by[slots[loads > worst[slots]]] = at
+            worst[slots] = np.maximum(worst[slots], loads)
+        (batch,) = self._batches([None])
+        return Sieve(self._protected, self.failures, sized_by, batch.sizing, partial(self._take_down, batch.sizing))
 
     def _worst_first(self, objective: Objective) -> list[int]:
         """The failures in the greedy order of a set cover: each adds most to the price of today's links so far."""
         if objective in self._orders:
             return self._orders[objective]
-        ((chunk, additions),) = self._additions(self._protected, [None])
-        usual = self._busier(additions.loads, 1)[0]
+        sides = self._whole.traffic.sides
+        so_far = self._protected.loads.reshape(-1, sides).max(axis=1)
         prices = objective.pricing(self.network).price
-        raised = []  # by failure: the spans that it loads more than usual, and their loads
-        for raise_peaks in self._each_failure(range(len(self.failures)), chunk, additions):
-            peaks = additions.loads.copy()
-            raise_peaks(np.zeros(1, np.int64), peaks)
-            loads = self._busier(peaks, 1)[0]
-            spans = np.flatnonzero(loads > usual)
-            raised.append((spans, loads[spans]))
+        raised = [(slots // sides, loads) for slots, loads in self._raised_today]
 
         def gain(at: int) -> float:
             spans, loads = raised[at]
-            return float((prices[spans] * np.maximum(loads - usual[spans], 0)).sum())
+            return float((prices[spans] * np.maximum(loads - so_far[spans], 0)).sum())
 
         # Gains only fall, so one is worked out again only when it comes to the top. Of equals, the heavier is first.
         queue = sorted((-gain(at), -gain(at), at) for at in range(len(raised)))
@@ -234,23 +266,21 @@ class Rerouting(ExactScheme):
                 heapq.heappush(queue, (-gain(at), at_first, at))
             else:
                 order.append(at)
-                np.maximum.at(usual, *raised[at])
+                np.maximum.at(so_far, *raised[at])
         return order
-
-    @cached_property
-    def _orders(self) -> dict[Objective, list[int]]:
-        return {}
-
-    def _taken_down(self, failure: Failure, candidates: Sequence[Candidate | None], ends: Ints) -> Flags | bool:
-        if failure.kind == "nodes":
-            return np.asarray((ends == failure.subject).any(axis=1))
-        if failure.kind == "risks":
-            name = self.network.risks[failure.subject].name
-            return np.array([each is not None and name in each.risks for each in candidates])
-        return False
 
     def _busier(self, loads: Floats, utilisation: float) -> Floats:
         """From loads by slot to the links that each span needs, before rounding."""
         if self._whole.traffic.sides == 2:
             loads = np.maximum(loads[:, ::2], loads[:, 1::2])
         return loads / (self.network.demand_unit * utilisation)
+
+
+def _taken_down(failure: Failure, network: Network, batch: _Batch) -> Flags | bool:
+    """The candidates that go down in a failure."""
+    if failure.kind == "nodes":
+        return np.asarray((batch.additions.ends == failure.subject).any(axis=1))
+    if failure.kind == "risks":
+        name = network.risks[failure.subject].name
+        return np.array([each is not None and name in each.risks for each in batch.candidates])
+    return False

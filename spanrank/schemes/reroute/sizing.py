@@ -77,6 +77,7 @@ class Moved(NamedTuple):
     roots: Ints  # of each of those
     sources: Ints
     limits: Floats  # a new span draws it with any route that is shorter than this
+    margin: float  # more than the allowance for ties in any of those limits
 
 
 class Correction(NamedTuple):
@@ -108,9 +109,7 @@ def nothing_kept(keys: int, slots: int) -> KeptLoads:
 
 
 @loop
-def _add_kept(
-    intact: Intact, view: View, new: NewSpan, flows: Ints, keys: Ints, kept: KeptLoads, loads: Floats
-) -> None:
+def add_kept(intact: Intact, view: View, new: NewSpan, flows: Ints, keys: Ints, kept: KeptLoads, loads: Floats) -> None:
     """Add the `flows` to `loads`, as `spread` does. The sums do not depend on which of them could be kept."""
     for at in range(len(flows)):
         start = kept.start[keys[at]]
@@ -146,7 +145,7 @@ def list_drawn(
         for flow in range(len(traffic.roots)):
             root = traffic.roots[flow]
             source = traffic.sources[flow]
-            if _through(from_a, from_b, root, source) + weights[at] < _limit(distance, root, source):
+            if through(from_a, from_b, root, source) + weights[at] < _limit(distance, root, source):
                 a_is_near = from_a[root] <= from_b[root]
                 drawn[count] = flow
                 sides[count, 0] = root if a_is_near else source
@@ -165,8 +164,8 @@ def add_candidates(intact: Intact, additions: Additions, counting: Ints, leaving
         drawn = additions.drawn[additions.first[at] : additions.first[at + 1]]
         loads = additions.loads[at]
         leaving.fill(0.0)
-        _add_kept(intact, intact.normal, new, drawn, places, additions.kept, loads)
-        _add_kept(intact, intact.normal, NO_SPAN, drawn, drawn, intact.kept, leaving)
+        add_kept(intact, intact.normal, new, drawn, places, additions.kept, loads)
+        add_kept(intact, intact.normal, NO_SPAN, drawn, drawn, intact.kept, leaving)
         doubts = 0
         for slot in range(len(loads)):
             loads[slot] += intact.loads[slot] - leaving[slot]
@@ -182,7 +181,7 @@ class FailureSizing:
     def __init__(self, intact: Intact, additions: Additions) -> None:
         self._intact = intact
         self._additions = additions
-        self._damage = no_damage(intact.normal)
+        self.damage = no_damage(intact.normal)
         self._repair = new_repair(intact.traffic)
         flows = len(intact.traffic.roots)
         self._kept = nothing_kept(flows, len(intact.loads))  # the failure's own loads, by flow
@@ -191,15 +190,16 @@ class FailureSizing:
     def take_down(self, spans: Ints, part: NDArray[np.int32]) -> None:
         """Go on to the failure of these spans. A flow whose ends differ in `part` is exempt."""
         traffic, normal, loads, _, search = self._intact
-        failed = self._damage.failed
-        take_down(traffic, spans, self._damage, self._repair)
+        failed = self.damage.failed
+        take_down(traffic, spans, self.damage, self._repair)
         is_exempt = part[traffic.roots] != part[traffic.sources]
-        is_moved = is_exempt | self._damage.hit[traffic.roots, traffic.sources]
+        is_moved = is_exempt | self.damage.hit[traffic.roots, traffic.sources]
         flows = np.flatnonzero(is_moved & ~is_exempt)
         roots = traffic.roots[flows]
         sources = traffic.sources[flows]
-        limits = failed.distance[roots, sources] * (1 + 2 * TIE * len(part))  # as `_limit` gives
-        self._moved = Moved(is_moved, is_exempt, np.flatnonzero(~is_exempt), flows, roots, sources, limits)
+        limits = limits_of(traffic, failed, flows)
+        margin = 4 * TIE * len(part) * float(limits[np.isfinite(limits)].max(initial=0))
+        self.moved = Moved(is_moved, is_exempt, np.flatnonzero(~is_exempt), flows, roots, sources, limits, margin)
         self._kept.start[flows] = -1
         self._kept.used[0] = 0
         self._sums = Sums._make(np.zeros((4, len(loads))))
@@ -208,18 +208,8 @@ class FailureSizing:
 
     def raise_peaks(self, rows: Ints, is_down: Flags, peaks: Floats) -> None:
         """For these `rows` of `peaks`. The failure also takes down the candidates that `is_down` marks."""
-        _size_rows(
-            self._intact,
-            self._damage,
-            self._moved,
-            self._additions,
-            self._terms,
-            self._kept,
-            self._sums,
-            rows,
-            is_down,
-            peaks,
-        )
+        room = self._terms, self._kept, self._sums
+        _size_rows(self._intact, self.damage, self.moved, self._additions, *room, rows, is_down, peaks)
 
 
 @loop
@@ -249,9 +239,9 @@ def _size_rows(
             both, neither, candidate, failure = _list_terms(traffic, damage, moved, additions, at, terms)
             if both or neither or candidate:
                 spread(traffic, failed, new, terms.both[:both], plus, intact.search)
-                _add_kept(intact, normal, NO_SPAN, terms.neither[:neither], terms.neither, intact.kept, plus)
-                _add_kept(intact, normal, new, terms.candidate[:candidate], terms.places, additions.kept, minus)
-                _add_kept(intact, failed, NO_SPAN, terms.failure[:failure], terms.failure, kept, minus)
+                add_kept(intact, normal, NO_SPAN, terms.neither[:neither], terms.neither, intact.kept, plus)
+                add_kept(intact, normal, new, terms.candidate[:candidate], terms.places, additions.kept, minus)
+                add_kept(intact, failed, NO_SPAN, terms.failure[:failure], terms.failure, kept, minus)
         if not _raise_peaks(loads, intact.loads, sums, peaks[at]):
             spread(traffic, failed, new, moved.carried, plus, intact.search)
             for slot in range(len(plus)):
@@ -270,11 +260,12 @@ def _list_terms(
     b = additions.ends[at, 1]
     weight = additions.weights[at]
     both = neither = candidate = failure = 0
-    for place in range(len(moved.flows)):  # those that the candidate draws during the failure, and not before
+    is_short_cut = weight <= failed[a, b] + moved.margin
+    for place in range(len(moved.flows) if is_short_cut else 0):  # those that it draws in the failure, and not before
         root = moved.roots[place]
         source = moved.sources[place]
-        during = _through(failed[a], failed[b], root, source) + weight < moved.limits[place]
-        if during and _through(normal[a], normal[b], root, source) + weight >= _limit(normal, root, source):
+        during = through(failed[a], failed[b], root, source) + weight < moved.limits[place]
+        if during and through(normal[a], normal[b], root, source) + weight >= _limit(normal, root, source):
             terms.both[both] = terms.failure[failure] = moved.flows[place]
             both += 1
             failure += 1
@@ -287,13 +278,13 @@ def _list_terms(
         if moved.is_moved[flow]:
             root = traffic.roots[flow]
             source = traffic.sources[flow]
-            during = _through(failed[a], failed[b], root, source) + weight < _limit(failed, root, source)
+            during = through(failed[a], failed[b], root, source) + weight < _limit(failed, root, source)
             during &= not moved.is_exempt[flow]
             terms.neither[neither] = terms.failure[failure] = flow
             neither += 1
             failure += during
             # A flow that the new span takes whole, and clear of the failure, has x(c, f) = x(c).
-            whole = _through(normal[a], normal[b], root, source) + weight + damage.margin < normal[root, source]
+            whole = through(normal[a], normal[b], root, source) + weight + damage.margin < normal[root, source]
             if during and whole and not on_the_way:
                 continue
         terms.both[both] = terms.candidate[candidate] = flow
@@ -304,7 +295,7 @@ def _list_terms(
 
 
 @loop
-def _through(from_a: Floats, from_b: Floats, root: int, source: int) -> float:
+def through(from_a: Floats, from_b: Floats, root: int, source: int) -> float:
     """The metric of a flow's ways to and from a new span, given the distances from its ends."""
     return min(from_a[root] + from_b[source], from_b[root] + from_a[source])
 
@@ -313,6 +304,11 @@ def _through(from_a: Floats, from_b: Floats, root: int, source: int) -> float:
 def _limit(distance: Floats, root: int, source: int) -> float:
     """Any route below this metric may be among a flow's shortest, since each span of it may be off by one TIE."""
     return distance[root, source] * (1 + 2 * TIE * len(distance))
+
+
+def limits_of(traffic: Traffic, view: View, flows: Ints) -> Floats:
+    """The same for many flows."""
+    return view.distance[traffic.roots[flows], traffic.sources[flows]] * (1 + 2 * TIE * len(view.distance))
 
 
 @loop

@@ -1,5 +1,6 @@
 """Checks a design by routing every failure anew. It shares no code with the sizing, and never subtracts a load."""
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -30,13 +31,13 @@ class _Trees(NamedTuple):
 
 
 class _Room(NamedTuple):
-    """What the kernels work in, by node."""
+    """What the kernels work in."""
 
-    sent: Floats
-    ways: Floats  # the routes that go on from it; 1 where traffic is split by next span
-    portions: Floats  # the sum of `ways` over its next nodes
-    is_passed: Flags
-    is_next: Flags  # by entry of `leaving`: it is on a shortest route
+    passing: Floats  # by node: the traffic
+    routes: Floats  # by node: the shortest routes that go on from it, or only their next spans if traffic splits so
+    is_passed: Flags  # by node
+    hop_node: Ints  # a list of the hops that carry traffic: the node that each leaves, and its entry of `leaving`
+    hop_entry: Ints
     lost: Ints  # a list of nodes
 
 
@@ -47,8 +48,12 @@ def replay_design(failures: Failures, rules: Rules, working: Ints, spare: Ints) 
     if not len(working) == len(spare) == network.span_count:
         raise DesignError(f"it does not list the network's {network.span_count} spans")
     per_hop = rules.split == "hop"
-    normal = _busier_loads(failures, network.demand_amounts, per_hop, 0)[0] / (unit * rules.normal_utilisation)
-    needed = _busier_loads(failures, network.protected, per_hop, len(failures))[1:] / (unit * rules.failure_utilisation)
+    protected = _busier_loads(failures, network.protected, per_hop, len(failures))
+    whole = (
+        protected if network.protected_amounts is None else _busier_loads(failures, network.demand_amounts, per_hop, 0)
+    )
+    normal = whole[0] / (unit * rules.normal_utilisation)
+    needed = protected[1:] / (unit * rules.failure_utilisation)
     lost = np.zeros(len(failures))
     for at in failures.splitting.tolist():
         lost[at] = network.demand_amounts[failures.lost(at)].sum() / unit
@@ -85,54 +90,39 @@ def _busier_loads(failures: Failures, amounts: Floats, per_hop: bool, count: int
     # The last row is for the failure at hand. The others start with no routes, and get those with nothing down.
     shape = (nodes + 1, nodes)
     trees = _Trees(np.full(shape, np.inf), np.full(shape, -1), np.tile(np.arange(nodes), (nodes + 1, 1)))
-    room = _Room._make([*np.empty((3, nodes)), *np.empty((2, nodes + len(tails)), np.bool_), np.empty(nodes, np.int64)])
+    room = _Room._make([*np.empty((2, nodes)), np.empty(nodes, np.bool_), *np.empty((3, nodes + len(tails)), np.int64)])
+    weights = np.array(network.weights, float)
     usual = np.zeros((nodes, len(tails)))  # by destination
-    loads = np.empty((count + 1, network.span_count))
-    for at in range(-1, count):
-        metric = np.array(network.weights, float)
+    for goal in range(nodes):
+        _add_loads(arcs, weights, per_hop, bound_for, np.array([goal]), trees, room, usual[goal])
+        for column in trees:
+            column[goal] = column[-1]
+    is_used = (usual[:, ::2] + usual[:, 1::2]).T > 0  # by span, then destination
+    # A destination is routed again unless the failure leaves all its traffic alone.
+    is_rerouted = np.zeros((count + 1, nodes), np.bool_)
+    loads = np.zeros((count + 1, len(tails)))
+    for row, failure in enumerate(islice(failures, count), 1):
+        metric = weights.copy()
+        metric[list(failure.spans)] = np.inf
+        is_rerouted[row] = is_used[list(failure.spans)].any(axis=0)
+        part = failures.parts[row - 1]
         sent = bound_for
-        is_changed: Flags = np.ones(nodes, np.bool_)
-        if at >= 0:
-            cut = np.array(failures[at].spans, np.int64)
-            metric[cut] = np.inf
-            is_changed = (usual[:, 2 * cut] + usual[:, 2 * cut + 1]).sum(axis=1) > 0
-        if at >= 0 and failures.parts[at].any():
-            sent = bound_for * (failures.parts[at] == failures.parts[at][:, None])
-            is_changed |= (sent != bound_for).any(axis=1)
-        total = np.zeros(len(tails))
-        _add_loads(arcs, metric, per_hop, sent, is_changed, at < 0, trees, room, usual, total)
-        loads[at + 1] = (np.add if mirrored else np.maximum)(total[::2], total[1::2])
-    return loads
+        if part.any():
+            sent = bound_for * (part == part[:, None])
+            is_rerouted[row] |= (sent != bound_for).any(axis=1)
+        _add_loads(arcs, metric, per_hop, sent, np.flatnonzero(is_rerouted[row]), trees, room, loads[row])
+    loads += ~is_rerouted @ usual
+    return (np.add if mirrored else np.maximum)(loads[:, ::2], loads[:, 1::2])
 
 
 @loop
 def _add_loads(
-    arcs: _Arcs,
-    metric: Floats,
-    per_hop: bool,
-    sent: Floats,
-    is_changed: Flags,
-    is_usual: bool,
-    trees: _Trees,
-    room: _Room,
-    usual: Floats,
-    total: Floats,
+    arcs: _Arcs, metric: Floats, per_hop: bool, sent: Floats, goals: Ints, trees: _Trees, room: _Room, loads: Floats
 ) -> None:
-    """Add to `total` what is `sent` to each destination: routed anew if that `is_changed`, or else as `usual`."""
-    for goal in range(len(sent)):
-        if is_changed[goal]:
-            _find_distances(arcs, metric, goal, trees, room.lost)
-            for node in range(len(sent)):
-                room.sent[node] = sent[goal, node]
-                if is_usual:
-                    trees.distance[goal, node] = trees.distance[-1, node]
-                    trees.via[goal, node] = trees.via[-1, node]
-                    trees.order[goal, node] = trees.order[-1, node]
-            loads = usual[goal] if is_usual else total
-            _split_traffic(arcs, metric, per_hop, trees.distance[-1], trees.order[-1], room, loads)
-        if is_usual or not is_changed[goal]:
-            for arc in range(len(total)):
-                total[arc] += usual[goal, arc]
+    """Add to `loads` what is `sent` to each of `goals`."""
+    for goal in goals:
+        _find_distances(arcs, metric, goal, trees, room.lost)
+        _split_traffic(arcs, metric, per_hop, sent[goal], trees.distance[-1], trees.order[-1], room, loads)
 
 
 @loop
@@ -155,16 +145,17 @@ def _find_distances(arcs: _Arcs, metric: Floats, goal: int, trees: _Trees, lost:
             distance[node] = np.inf
             lost[count] = node
             count += 1
-    unsettled = True
+    unsettled = outwards = True
     while unsettled:
         unsettled = False
-        for turn in range(2 * count):  # outwards and back
-            node = lost[min(turn, 2 * count - 1 - turn)]
+        for place in range(count):
+            node = lost[place if outwards else count - 1 - place]
             for at in range(start[node], start[node + 1]):
                 if distance[target[at]] + metric[leaving[at] >> 1] < distance[node]:
                     distance[node] = distance[target[at]] + metric[leaving[at] >> 1]
                     trees.via[-1, node] = at
                     unsettled = True
+        outwards = not outwards
     for place in range(1, count):  # insertion sort
         node = lost[place]
         while place and distance[lost[place - 1]] > distance[node]:
@@ -182,35 +173,32 @@ def _find_distances(arcs: _Arcs, metric: Floats, goal: int, trees: _Trees, lost:
 
 @loop
 def _split_traffic(
-    arcs: _Arcs, metric: Floats, per_hop: bool, distance: Floats, order: Ints, room: _Room, loads: Floats
+    arcs: _Arcs, metric: Floats, per_hop: bool, sent: Floats, distance: Floats, order: Ints, room: _Room, loads: Floats
 ) -> None:
-    """Add to `loads` what each node has sent to the first of `order`. One that has no route there places no load."""
+    """Add to `loads` what each node has `sent` to the first of `order`. One that has no route there places no load."""
     start, leaving, target = arcs
-    sent, ways, portions, is_passed, is_next, _ = room
+    passing, routes, is_passed, hop_node, hop_entry, _ = room
     for node in range(len(order)):
-        is_passed[node] = sent[node] > 0 and distance[node] < np.inf
+        passing[node] = sent[node]
+        routes[node] = 0.0
+        is_passed[node] = (sent[node] > 0) & (distance[node] < np.inf)
+    routes[order[0]] = 1.0
+    hops = 0
     for place in range(len(order) - 1, 0, -1):
         node = order[place]
         if is_passed[node]:
             for at in range(start[node], start[node + 1]):
                 left = distance[target[at]]
                 weight = metric[leaving[at] >> 1]
-                is_next[at] = (left + weight <= distance[node] * (1 + TIE)) & (
-                    left + PROGRESS * weight < distance[node]
-                )
-                is_passed[target[at]] |= is_next[at]
-    ways[order[0]] = 1.0
-    for node in order[1:]:
-        if is_passed[node]:
-            portions[node] = 0.0
-            for at in range(start[node], start[node + 1]):
-                portions[node] += ways[target[at]] if is_next[at] else 0.0
-            ways[node] = 1.0 if per_hop else portions[node]
-    for place in range(len(order) - 1, 0, -1):
-        node = order[place]
-        if is_passed[node]:
-            for at in range(start[node], start[node + 1]):
-                if is_next[at]:
-                    share = sent[node] * (ways[target[at]] / portions[node])
-                    loads[leaving[at]] += share
-                    sent[target[at]] += share
+                shortest = (left + weight <= distance[node] * (1 + TIE)) & (left + PROGRESS * weight < distance[node])
+                is_passed[target[at]] |= shortest
+                hop_node[hops] = node
+                hop_entry[hops] = at
+                hops += shortest
+    for hop in range(hops - 1, -1, -1):
+        routes[hop_node[hop]] += 1.0 if per_hop else routes[target[hop_entry[hop]]]
+    for hop in range(hops):
+        at = hop_entry[hop]
+        share = passing[hop_node[hop]] * ((1.0 if per_hop else routes[target[at]]) / routes[hop_node[hop]])
+        loads[leaving[at]] += share
+        passing[target[at]] += share
