@@ -68,7 +68,7 @@ class PathCase:
         """Counts the shortest routes that survive, and lists none, since ties can make them astronomically many."""
         staying = np.zeros(self.down.T.shape)
         failure, demand, links = map(np.concatenate, zip(*_in_chunks(self, staying), strict=True))
-        return Affected(np.ascontiguousarray(staying.T), failure, demand, links)
+        return Affected(staying.T, failure, demand, links)
 
     def count_affected(self) -> int:
         """How many entries `affected` would have, without the memory for them."""

@@ -25,7 +25,7 @@ from spanrank.schemes.benders.inequalities import NO_INEQUALITIES, Inequalities
 from spanrank.schemes.benders.master import Master, price_unit, usable_free_spare
 from spanrank.schemes.benders.simplex import Basis
 from spanrank.schemes.benders.subproblem import SPARE, OutOfTime, Subproblem
-from spanrank.schemes.path.affected import Affected, PathCase
+from spanrank.schemes.path.affected import PathCase
 from spanrank.schemes.path.flow import FlowSolver, add_multiple
 from spanrank.schemes.path.trees import Tree, grow, new_tree
 from spanrank.schemes.path.verifier import verify
@@ -67,8 +67,12 @@ class Metrics(NamedTuple):
 
     def needs(self, case: PathCase) -> Floats:
         """(failures, metrics): the right side of each inequality."""
-        needs = np.zeros((len(case.failures), self.weights.shape[1]))
-        _weigh(case.affected, self.weights, self.distances, needs)
+        staying, failure, demand, links = case.affected
+        span, metric = np.divmod(np.flatnonzero(self.weights), self.weights.shape[1])  # few weights are not zero
+        of_staying = np.zeros((self.weights.shape[1], len(staying)))
+        _add_rows(of_staying, metric, self.weights[span, metric], staying.T, span)
+        needs = of_staying.T.copy()
+        _add_rows(needs, failure, links, self.distances, demand)
         # This covers rounding error here, and all that the verifier forgives.
         needs = needs * (1 - 1e-11) - case.tolerance * self.weights.sum(axis=0)
         # With integer weights the left side is an integer: Chvátal-Gomory rounding.
@@ -307,13 +311,10 @@ def _find_distances(graph: Graph, metrics: Floats, pairs: Ints, tree: Tree, foun
 
 
 @loop
-def _weigh(affected: Affected, weights: Floats, distances: Floats, needs: Floats) -> None:
-    staying, failure_of, demand, links = affected
-    for failure in range(len(needs)):
-        for span in range(len(weights)):
-            add_multiple(needs[failure], staying[failure, span], weights[span])
-    for at in range(len(links)):
-        add_multiple(needs[failure_of[at]], links[at], distances[demand[at]])
+def _add_rows(total: Floats, to: Ints, times: Floats, table: Floats, rows: Ints) -> None:
+    """Add the product of a sparse matrix and `table` to `total`."""
+    for at in range(len(times)):
+        add_multiple(total[to[at]], times[at], table[rows[at]])
 
 
 @loop
