@@ -268,3 +268,45 @@ def test_the_counterparts_of_each_kind_of_failure():
     assert [found[f"node {name}"] for name in ("2", "splice", "new")] == [(1, 2, 3), (0,), ()]
     assert [found[f"cut of {name}"] for name in ("0 – splice", "new – 3")] == [(0,), (3,)]
     assert origin_of(network.span_count, lineage) == NEW
+
+
+@pytest.mark.parametrize("split", ["route", "hop"])
+def test_a_directed_demand_loads_only_its_own_direction(split):
+    both_ways = {"demand_ends": np.array([[0, 1], [1, 0]]), "demand_amounts": np.array([2.0, 3.0]), "directed": True}
+    verifier = Verifier(*Change().apply(replace(SPUR, **both_ways)), Rules(split=split))
+    assert verifier._loads.tolist() == [3, 0, 0, 0]
+
+
+def test_no_traffic_turns_back_over_a_span_that_is_shorter_than_a_tie():
+    network = network_of([(0, 1, 1), (1, 2, 1e-12)], [(0, 2, 2)])
+    assert Verifier(*Change().apply(network), Rules(split="hop"))._loads.tolist() == [2, 2]
+
+
+def test_a_network_without_demands_or_given_links_has_no_working_links():
+    empty = replace(SQUARE, demand_ends=np.empty((0, 2), int), demand_amounts=np.empty(0), working=None)
+    assert not any(verify([], working=[0] * 6, network=empty))
+    with pytest.raises(DesignError, match="wrong number of working links"):
+        verify([(4, 3, 0, 1)], network=empty)
+
+
+def test_the_narrowest_table_has_routes_of_one_hop():
+    verifier = Verifier(*Change().apply(network_of([(0, 1, 1), (0, 1, 2)], [(0, 1, 2)])), Rules(hop_limit=2))
+    assert verifier.verify(np.array([2, 0]), (np.array([0, 2]), np.array([[0, 2, 1]]))).tolist() == [2, 0]
+
+
+def test_an_exempt_span_that_is_restored_with_links_to_spare_loses_nothing():
+    closing = Change((Candidate(1, 3, 9.0),))
+    assert verify([(3, 5, 1, 4)], [9] * 5, [0, 0, 0, 2, 0], SPUR, closing) == [0] * 5
+
+
+@pytest.mark.parametrize("links", [2**15, 2**16, 2**32])
+def test_a_replay_holds_large_loads_exactly(links):
+    network = network_of([(0, 1, 1), (0, 1, 1)], [], working=np.array([links + 1, links]))
+    design = (np.array([links, links + 1]), table([(0, links + 1, 1), (1, links, 0)]))
+    found = Verifier(*Change().apply(network), Rules(hop_limit=2)).replay(network.working, design)
+    assert [each.links.tolist() for each in found.aftermaths] == [[0, 2 * links + 1], [2 * links + 1, 0]]
+
+
+def test_two_way_demands_add_up_whichever_way_they_cross_a_span():
+    network = network_of([(0, 2, 1), (2, 1, 1)], [(0, 1, 2), (1, 2, 3)], names=[0, 1, 2])
+    assert Verifier(*Change().apply(network), Rules())._loads.tolist() == [2, 5]
