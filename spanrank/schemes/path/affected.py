@@ -177,9 +177,10 @@ def _follow(
             continue
         reached = grow(graph, metric, source, tree)
         for node in range(len(routes)):
-            routes[node] = node == source
+            ways = 1.0 if node == source else 0.0
+            routes[node] = ways
             for failure in range(failures):
-                alive[node, failure] = node == source
+                alive[node, failure] = ways
                 onward[node, failure] = 0.0
         steps = 0
         for place in range(1, reached):

@@ -374,13 +374,17 @@ def _trace(tree: Tree, root: int, node: int, route: RouteRows) -> None:
 
 @loop
 def _copy(route: RouteRows, to: RouteRows) -> None:
-    for hop in range(route[HOPS] + 1):
+    hop = 0
+    while hop <= route[HOPS]:  # a `for` would be vectorised, which only slows compiling
         to[hop] = route[hop]
+        hop += 1
 
 
 @loop
 def _load(loads: Floats, links: float, route: RouteRows) -> None:
-    for hop in range(1, route[HOPS] + 1):
+    hop = 0
+    while hop < route[HOPS]:
+        hop += 1
         loads[route[hop]] += links
 
 
