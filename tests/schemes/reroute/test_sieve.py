@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from spanrank.network.changes import Candidate
+from spanrank.network.model import Risk
 from spanrank.schemes.cutoffs import Cutoffs
 from spanrank.schemes.pricing import LINKS
 from spanrank.schemes.reroute import sizing
@@ -52,3 +53,15 @@ def test_a_candidate_that_saves_nothing_is_dropped_before_any_failure_is_routed(
     cutoffs = Cutoffs(network, idle, [LINKS], np.array([[today - 1.0]]))
     assert scheme.needs_within(idle, cutoffs) == [None]
     assert cutoffs.bounds[0, 0] == pytest.approx(today)
+
+
+@pytest.mark.parametrize(("spur_in_group", "groups"), [(False, ("duct",)), (True, ())])
+def test_a_drawn_flow_does_not_count_where_the_failure_takes_its_candidate_or_exempts_it(spur_in_group, groups):
+    # The duct sizes A - C at 20. D - C draws the demand of D over A - C, but not while the duct is down.
+    spans = [("A", "B", 1), ("A", "E", 1), ("A", "C", 2), ("C", "B", 2), ("C", "E", 2), ("A", "D", 10)]
+    duct = Risk("duct", (0, 1, 5) if spur_in_group else (0, 1))
+    network = network_of(spans, [("A", "B", 10), ("A", "E", 10), ("A", "D", 5)], names=list("ABCDE"), risks=(duct,))
+    scheme = scheme_of(network, failures=("spans", "risks"))
+    candidate = Candidate(2, 3, 1.0, None, groups)
+    assert scheme.size([candidate])[0].peak[2] == 20
+    assert bounds(scheme, [candidate])[0, 2] == pytest.approx(20)
