@@ -1,7 +1,14 @@
-"""What compiling adds to a first run, for each scheme, on two cores. Run it alone on the machine."""
+"""What compiling adds to a first run, in CPU seconds, for each scheme. Run it alone on the machine.
+
+    python benchmarks/first_run.py [PYTHON]
+
+PYTHON is that of another installation, whose first run is then timed at the same time as ours.
+"""
 
 import os
+import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 from measure import whole_run
 
@@ -20,12 +27,18 @@ STUDIES = {
 }
 
 
+def added(study, python):
+    first, second = (whole_run(SMALL | study, 1, python).cpu for _ in range(2))
+    return f"{first - second:.1f}"
+
+
 def main():
-    print("| Study | First run, s | Second, s | Added |\n|---|--:|--:|--:|")
+    pythons = [sys.executable, *sys.argv[1:]]
+    print("| Study | Added |", *["Before |"] * len(sys.argv[1:]))
+    print("|---|" + "--:|" * len(pythons))
     for name, study in STUDIES.items():
-        with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"]:
-            first, second = (whole_run(SMALL | study, jobs=2).wall for _ in range(2))
-        print(f"| {name} | {first:.1f} | {second:.1f} | {first - second:.1f} |", flush=True)
+        with tempfile.TemporaryDirectory() as os.environ["NUMBA_CACHE_DIR"], ThreadPoolExecutor() as pool:
+            print(f"| {name} | {' | '.join(pool.map(added, [study] * len(pythons), pythons))} |", flush=True)
 
 
 if __name__ == "__main__":

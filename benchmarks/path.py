@@ -2,7 +2,6 @@
 
 python benchmarks/path.py                      # nobel-eu and germany50
 python benchmarks/path.py cost266 --failures spans nodes --sample 0
-python benchmarks/path.py 100 --sample 0       # a Gabriel graph of that many nodes, with random demands
 """
 
 import argparse
@@ -10,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 from measure import cpu_seconds, whole_run
-from scale import gabriel
 
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.pricing import DISTANCE
@@ -33,7 +31,7 @@ def plain_programs(study, args):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("networks", nargs="*", default=["nobel-eu", "germany50"], help="names in SNDlib, or sizes")
+    parser.add_argument("networks", nargs="*", default=["nobel-eu", "germany50"], help="names in SNDlib")
     parser.add_argument("--failures", nargs="+", default=["spans"])
     parser.add_argument("--demand-unit", type=float, default=1)
     parser.add_argument("--jobs", type=int, default=2)
@@ -42,7 +40,7 @@ def main():
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each plain program")
     args = parser.parse_args()
     for name in args.networks:
-        settings = gabriel(int(name), 10**6)[0] if name.isdecimal() else {"network": f"topohub:sndlib/{name}"}
+        settings = {"network": f"topohub:sndlib/{name}"}
         settings |= {
             "scheme": "path",
             "failures": args.failures,

@@ -2,7 +2,9 @@
 
 from collections import Counter
 
-from spanrank.network.failures import MOST_FAILURES, failure_count
+import numpy as np
+
+from spanrank.network.failures import MOST_FAILURES, Failures, failure_count
 from spanrank.schemes.catalogue import SCHEMES
 from spanrank.schemes.rules import Workload
 from spanrank.schemes.steps import LP
@@ -58,6 +60,20 @@ def sweep_seconds(variant: Variant, config: Config, methods: tuple[str, ...], be
     return seconds
 
 
+def _protection_seconds(variant: Variant, config: Config) -> float:
+    """CPU seconds of protection.csv, which designs each new span that rescues traffic with the rescue and without."""
+    if not config.protection or variant.rules.rescue or _has_cost_model(variant, config):
+        return 0
+    failures = Failures(variant.network, [kind for kind in variant.rules.failures if kind != "nodes"])
+    side = np.unique(failures.parts[failures.splitting], axis=1, return_inverse=True)[1].ravel()
+    a, b = variant.candidates.ends[variant.candidates.of_kind("new")].T
+    count = int((side[a] != side[b]).sum()) if len(failures.splitting) else 0
+    if not config.prove.all:
+        count = min(count, config.prove.top)
+    seconds = SCHEMES[variant.rules.scheme].seconds
+    return 2 * _designs(variant, config) * (seconds(_work(variant, count, (LP,))) - seconds(_work(variant, 0, (LP,))))
+
+
 def _work(variant: Variant, candidates: int, methods: tuple[str, ...], benchmarked: int = 0) -> Workload:
     network = variant.network
     rules = variant.rules
@@ -82,6 +98,7 @@ def estimate_seconds(study: Study) -> float:
     """CPU seconds of `spanrank run`, once the kernels are compiled."""
     config = study.config
     seconds = sweep_seconds(study.main, config, config.methods, config.benchmark.top + 1 if config.benchmark else 0)
+    seconds += _protection_seconds(study.main, config)
     in_full = config.model_copy(update={"prove": Prove()})
     return START_SECONDS + seconds + sum(sweep_seconds(each, in_full, (LP,)) for each in study.scenarios.values())
 
