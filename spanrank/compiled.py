@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import hashlib
 import os
 import re
@@ -56,7 +57,9 @@ class _Kernel:
         self._options = options
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.for_python(*arguments)
+        if "for_python" in self.__dict__:
+            return self.for_python(*arguments)
+        return _first_call(self.for_python, arguments)
 
     @functools.cached_property
     def for_python(self) -> Any:
@@ -71,6 +74,20 @@ class _Kernel:
         return vars(self).get("for_python") or numba.njit(**options)(self._function)
 
 
+def _first_call(dispatcher: Any, arguments: tuple[Any, ...]) -> Any:
+    """Compiling makes millions of objects that live on, so the garbage collector waits."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return dispatcher(*arguments)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+# CPython keeps its frames in small chunks, and maps a new one for every call that crosses a chunk's end. numba's deep
+# recursion can spend a fifth of its time on that. One large frame beneath it brings a chunk that is large enough.
+_first_call.__code__ = _first_call.__code__.replace(co_stacksize=1 << 16)
 typeof_impl.register(_Kernel, lambda kernel, _: numba.typeof(kernel.for_kernels))
 
 
