@@ -8,7 +8,7 @@ import math
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,7 @@ TEXT_COLUMNS = NODE_COLUMNS | {
     "mode",
     "factor",
 }
+SHARED_VALUES = 4096  # in each column that is read
 REMEDY = "Run the study again to write the folder anew."
 
 
@@ -140,9 +141,11 @@ def read_rows(path: Path, nodes: Collection[str]) -> Iterator[list[Any]]:
         if not columns:
             raise ValueError("it is empty")
         yield columns
-        # Cached, so that a hundred thousand rows share a few strings.
-        parsers: list[Any] = [
-            cache(node) if name in NODE_COLUMNS else cache(from_csv_text) if name in TEXT_COLUMNS else _number
+        # Cached, so that a hundred thousand rows share a few values.
+        parsers = [
+            lru_cache(SHARED_VALUES)(
+                node if name in NODE_COLUMNS else from_csv_text if name in TEXT_COLUMNS else _number
+            )
             for name in columns
         ]
         for cells in lines:

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from itertools import islice
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,7 @@ from spanrank.schemes.pricing import Objective
 # Keeps the page small when thousands of places are proven.
 MOST_DESIGNS = 50
 LAST_TAP_PLACE = 20_000
+ROWS_AT_ONCE = 1000  # so that a large table is never held both as rows and as columns
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class StoredTable:
 
     def without_late_taps(self) -> "StoredTable":
         """Candidates for the workbook and the GIS layer. A study can have far more taps than anyone would read."""
+        if not self.late_taps:
+            return self
         return self.select([at for at, kind in enumerate(self.columns["kind"]) if at < LAST_TAP_PLACE or kind != "tap"])
 
     def where(self, column: str, value: str) -> "StoredTable":
@@ -196,8 +200,13 @@ def _read_run(folder: Path) -> Document:
 
 def _read_table(path: Path, title: str, run: Document, network: Document) -> StoredTable:
     with reading(path):
-        header, *rows = read_rows(path, [*network["nodes"], *network["new_nodes"]])
-        columns = {name: [row[at] for row in rows] for at, name in enumerate(header)}
+        rows = read_rows(path, [*network["nodes"], *network["new_nodes"]])
+        header = next(rows)
+        cells: list[list[Any]] = [[] for _ in header]
+        while some := list(islice(rows, ROWS_AT_ONCE)):
+            for column, more in zip(cells, zip(*some, strict=True), strict=True):
+                column += more
+        columns = dict(zip(header, cells, strict=True))
         return StoredTable(path.stem, title, migrated_table(path.stem, columns, run["format_version"]))
 
 
