@@ -11,10 +11,12 @@ from spanrank.network.changes import Candidate
 from spanrank.network.graph import Graph, build_graph
 from spanrank.network.heap import sift_down, sift_up
 from spanrank.network.model import Flags, Floats, Ints, Network
+from spanrank.network.unique_routes import UniqueRoutes
 
 TIE = 1e-9
 # Loads are sums of positive terms, so their rounding error stays far below this share.
 ROUNDING_ERROR = 1e-12
+MANY_NODES = 100  # below this a search is as quick as following the known routes, which would have to be compiled
 
 
 def whole_links(loads: Floats, network: Network, utilisation: float = 1) -> Ints:
@@ -77,6 +79,8 @@ class Router:
         ties = TIE * (network.span_count + 1)
         if candidate.weight > self.distance[candidate.a, candidate.b] + 2 * ties * self._longest_demand:
             return self._unchanged.copy()  # no route gains by a span that is longer than its own way round
+        if network.node_count >= MANY_NODES and (found := self._unique_routes.loads_with(candidate)) is not None:
+            return self._links(found)
         before, after = self.demand_lengths(candidate)
         changed = after <= before * (1 + ties)
         if not changed.any():
@@ -116,6 +120,12 @@ class Router:
                 ties = metric[drawn] <= through[drawn] * (1 + TIE)
                 lengths[drawn] = np.where(ties, np.maximum(over, lengths[drawn]), over)
         return found
+
+    @cached_property
+    def _unique_routes(self) -> UniqueRoutes:
+        longest = float(self.distance[np.isfinite(self.distance)].max())
+        margin = 2 * TIE * longest  # a route that is drawn is shorter than the one it leaves
+        return UniqueRoutes(self.network, self.distance, self._wanted, self._summed, margin)
 
     @cached_property
     def _longest(self) -> Floats:

@@ -10,9 +10,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from spanrank.network import routing
 from spanrank.network.changes import Candidate
 from spanrank.network.routing import Router
 from tests.networks import multigraph, network_of, networks
+from tests.schemes.reroute.test_sizing import METRICS, grid
 
 
 def working(*arguments, **fields):
@@ -125,6 +127,31 @@ def test_split_direction_and_metric_equal_listing_all_routes(split, directed, ne
     grown = candidate.added_to(network)
     found = router.working_with(candidate)
     assert found.tolist() == working_by_direction(grown, split)
+
+
+@pytest.mark.parametrize("metric", METRICS)
+@pytest.mark.parametrize(("split", "directed"), [("route", False), ("route", True), ("hop", False)])
+@pytest.mark.parametrize("seed", range(3))
+def test_following_unique_routes_equals_routing_from_scratch(seed, split, directed, metric, monkeypatch):
+    monkeypatch.setattr(routing, "MANY_NODES", 0)
+    network, candidates = grid(seed, metric)
+    far_apart = network.demand_amounts
+    amounts = (far_apart, np.minimum(far_apart, 3) + 0.1, np.ceil(far_apart))[seed]
+    kept = slice(seed == 2, None)  # without the spur, one node is an island
+    network = replace(
+        network,
+        directed=directed,
+        demand_amounts=amounts,
+        ends=network.ends[kept],
+        lengths=network.lengths[kept],
+        risks=(),
+    )
+    router = Router(network, split)
+    for candidate in candidates:
+        assert router.working_with(candidate).tolist() == Router(candidate.added_to(network), split).working().tolist()
+    if metric == "lengths" and seed:  # else ties, or the rounding error, may always call for a search
+        followed = (router._unique_routes.loads_with(candidate) for candidate in candidates)
+        assert any(loads is not None and loads[-2:].any() for loads in followed)
 
 
 def test_routers_split_per_branch_and_the_busier_direction_counts():
