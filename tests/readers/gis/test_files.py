@@ -235,3 +235,13 @@ def test_the_names_of_two_files_do_not_decide_their_format(folder, names):
     sites = geojson(folder, points({name: SITES[name] for name in "PQ"}), f"{names[0]}.geojson")
     network = read(folder, {"nodes": sites, "spans": geojson(folder, cables, f"{names[1]}.geojson")})
     assert spans(network) == [("PQ", 45)]
+
+
+def test_risks_on_the_spans_of_the_open_fibre_standard_are_named(folder):
+    nodes = [
+        point | {"properties": {"id": point["properties"]["name"]}} for point in points({n: SITES[n] for n in "PQ"})
+    ]
+    cables = [line("P", "Q", start="P", end="Q", id=1, SRLG="duct")]
+    files = {"nodes": geojson(folder, nodes, "nodes.geojson"), "spans": geojson(folder, cables, "spans.geojson")}
+    assert not read(folder, files).risks
+    assert any("the spans' SRLG is not read" in warning for warning in folder.warnings)

@@ -25,6 +25,7 @@ from spanrank.readers.reading import Reading
 from spanrank.readers.spelling import folded
 from spanrank.readers.states import answer, is_left_out, state_in_name
 from spanrank.readers.tables.cells import Grid, spelled
+from spanrank.readers.tables.columns import match_columns
 from spanrank.readers.tables.units import KM_PER_UNIT
 from spanrank.wording import counted, shown, some
 
@@ -66,6 +67,12 @@ def draft_from_records(nodes: list[Record], spans: list[Record], place: str, rea
         reading.warn(
             f"{place}: {counted(len(other), 'span', 'is', 'are')} not fibre, but read as if so: {some(other)}. "
             "To leave such spans out, list their medium in input.drop_states."
+        )
+    keys = sorted({str(key) for span in live for key, value in span.items() if value not in (None, "", [])})
+    if risks := [keys[at] for at in match_columns(keys, ["risks"], {}).get("risks", [])]:
+        reading.warn(
+            f"{place}: the Open Fibre Data Standard has no risk groups, so the spans' {some(risks)} is not read. "
+            "Give the groups as a table, under the key 'risks'."
         )
     added, links = _along_routes(_with_lengths(links, routes, points, place, reading), routes, sites, place, reading)
     one_way = all(link.one_way for link in links)
