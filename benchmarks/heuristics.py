@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from spanrank.network.graph import span_hop_limits
 from spanrank.readers.discovery import discover_network
 from spanrank.schemes.benders.master import Master
 from spanrank.schemes.pricing import Pricing
@@ -105,7 +104,7 @@ def description(problem: Problem, run: dict[str, tuple[Outcome, float]]) -> dict
 def diagnosis(problem: Problem, best: int) -> dict[str, str]:
     """Change one thing at a time: the tightening, its hop limit, and the loads."""
     rows = {"c1+dt, least that any removal could leave": excess(least_after_removal(problem), best)}
-    free = Problem(problem.graph, problem.working, span_hop_limits(problem.graph, problem.graph.node_count))
+    free = Problem(problem.graph, problem.working, (problem.limits > 0) * (problem.graph.node_count - 1))
     for method in ("a2", "c1", "nrrbt2-a2"):
         loose = designed(method, problem).design
         tight = tighten_gradually(free, per_link(problem), loose)

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
 
-from spanrank.network.graph import build_graph, span_hop_limits
+from spanrank.network.graph import build_graph, detours
 from spanrank.network.model import Network
 from spanrank.schemes.pricing import Pricing
 from spanrank.schemes.span.problem import Problem
@@ -42,7 +42,9 @@ def problem_of(spans, hop_limit):
     """A Problem from (a, b, working) spans between nodes numbered from 0."""
     ends = np.array([span[:2] for span in spans], np.int64)
     graph = build_graph(int(ends.max()) + 1, ends)
-    return Problem(graph, np.array([span[2] for span in spans], np.int64), span_hop_limits(graph, hop_limit))
+    shortest = detours(graph)
+    limits = np.where(shortest > 0, np.maximum(shortest, min(hop_limit, graph.node_count - 1)), 0)
+    return Problem(graph, np.array([span[2] for span in spans], np.int64), limits)
 
 
 def verify(problem, design):

@@ -99,9 +99,3 @@ def detour_hops(graph: Graph, span: int) -> int:
 def detours(graph: Graph) -> Ints:
     """Each span's shortest way round, in hops; 0 for a bridge."""
     return np.array([detour_hops(graph, span) for span in range(len(graph.ends))], np.int64)
-
-
-def span_hop_limits(graph: Graph, hop_limit: int) -> Ints:
-    """Each existing span's limit: `hop_limit`, or its longer shortest detour, or 0 for an exempt bridge."""
-    shortest = detours(graph)
-    return np.where(shortest > 0, np.maximum(shortest, min(hop_limit, graph.node_count - 1)), 0)

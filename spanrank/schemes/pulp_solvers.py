@@ -32,7 +32,8 @@ def end_solvers() -> None:
 
 def _solve_with_cbc(model: Any, gap: float, time_limit: float) -> tuple[bool, float | None]:
     """PuLP splits CBC's command line at every space, also in a path. So CBC is started here, inside its folder."""
-    cbc, started = _bundled_cbc(), time.monotonic()
+    cbc = _bundled_cbc()
+    started = time.monotonic()
     options = f"-sec {time_limit} -ratio {gap} -timeMode elapsed -solve -printingOptions all -solution model.sol"
     with tempfile.TemporaryDirectory(prefix="spanrank-cbc-") as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeprecationWarning)  # PuLP 3.3 announces what PuLP 4 drops

@@ -266,7 +266,8 @@ def _amid_neighbours(network: Network) -> Floats:
     # The last column carries the share of each average that has arrived from placed nodes.
     values = np.column_stack((np.nan_to_num(points), ~unplaced))
     tails, heads = np.concatenate((network.ends, network.ends[:, ::-1])).T
-    tails, heads = tails[unplaced[tails]], heads[unplaced[tails]]
+    heads = heads[unplaced[tails]]
+    tails = tails[unplaced[tails]]
     degrees = np.maximum(np.bincount(tails, minlength=len(values)), 1)[:, None]
     for _ in range(500):
         sums = np.column_stack([np.bincount(tails, column, len(values)) for column in values[heads].T])

@@ -221,7 +221,9 @@ def _within(starts: Floats, stops: Floats, tails: Floats, heads: Floats, width: 
     caps = -shift / slide, (1 - shift) / slide
     enter = np.maximum(enter, np.minimum(*caps))
     leave = np.minimum(leave, np.maximum(*caps))
-    enter, leave = np.where(enter < leave, enter, np.inf), np.where(enter < leave, leave, -np.inf)
+    is_inside = enter < leave
+    enter = np.where(is_inside, enter, np.inf)
+    leave = np.where(is_inside, leave, -np.inf)
     for centre in (tails, heads):
         ball = _in_ball(starts - centre, step, width)
         enter = np.minimum(enter, ball[0])
