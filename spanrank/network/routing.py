@@ -66,7 +66,6 @@ class Router:
         self._summed = self._loads.sum(axis=0)
         self._lengths = self.distance[first, second]
         self._longest_demand = float(self._lengths.max(initial=0))
-        self._unchanged = self._links(self._summed)
 
     def working(self) -> Ints:
         """Working links per span of the base network."""
@@ -120,6 +119,10 @@ class Router:
                 ties = metric[drawn] <= through[drawn] * (1 + TIE)
                 lengths[drawn] = np.where(ties, np.maximum(over, lengths[drawn]), over)
         return found
+
+    @cached_property
+    def _unchanged(self) -> Ints:
+        return self._links(self._summed)
 
     @cached_property
     def _unique_routes(self) -> UniqueRoutes:

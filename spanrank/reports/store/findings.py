@@ -175,9 +175,10 @@ def _further_columns(sweep: Sweep, ranking: Ranking) -> dict[str, Callable[[int]
         columns["break_even"] = lambda at: fixed(ranking.break_even(at), decimals)
     if objective.in_money and objective.outage:
         columns["outage"] = lambda at: fixed(ranking.outage[at], 3)
-        # Over a horizon it depends on the build year, which a candidate without a total lacks.
+        # Over several years it depends on the build year, which a candidate without a total lacks.
+        is_one_year = ranking.objective.horizon.years == 1
         columns["outage_cost"] = lambda at: (
-            fixed(ranking.outage_cost[at], decimals) if ranking.build_year(at) >= 0 else ""
+            fixed(ranking.outage_cost[at], decimals) if is_one_year or ranking.build_year(at) >= 0 else ""
         )
     columns["reason"] = lambda at: ranking.errors.get(at) or ranking.unrestorable.get(at)
     columns["kind"] = candidates.kind
