@@ -227,12 +227,12 @@ class SpanRestoration(BendersScheme[SpanCase]):
             raise InputError(
                 f"The network has {spans:,} spans, and scheme: span takes at most {MOST_SPANS:,}. {remedy}"
             )
+        super().check(methods, settings, benchmark)
         if spans * self.limits.max() > MOST_SPAN_HOPS:
             raise InputError(
                 f"A restoration route may take {self.limits.max():,} hops, by hop_limit or as a span's shortest way "
                 f"round. With {spans:,} spans, scheme: span takes at most {MOST_SPAN_HOPS // spans:,}. {remedy}"
             )
-        super().check(methods, settings, benchmark)
         listing = [f"methods: {name}" for name in methods if METHODS[name].lists_routes] + ["benchmark"] * benchmark
         if listing:
             try:
