@@ -139,7 +139,9 @@ def open_scheme(variant: Variant, rules: SweepRules | None, place: str) -> Schem
             user = "a ranking by outage or latency" if counts_outage else f"scheme {traits.name}"
             raise InputError(f"{user} needs demands, and the spans give only working links. Add 'demands: FILE'.")
         scheme = traits.open(Context(network, recovery))
-        if rules:
+        if rules and not any(objective.prices_links or objective.in_money for objective in rules.objectives):
+            Scheme.check(scheme, (), rules.settings, False)  # nothing is designed, so its own limits do not apply
+        elif rules:
             scheme.check(rules.methods, rules.settings, rules.benchmark_top is not None)
         else:
             scheme.check((), MethodSettings(), False)

@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import spanrank
 from spanrank.errors import InputError
 from spanrank.network.changes import Candidate
 from spanrank.schemes.benders.branch_and_cut import Search, Tree
@@ -230,3 +231,16 @@ def test_the_master_of_a_large_network_finds_the_same_bound_and_optimum(network,
                 best = optimum(case.problem, pricing)
                 assert pricing.total(case.working + design[0]) == pytest.approx(best)
                 assert best * (1 - 1e-6) <= bound <= best + 1e-9
+
+
+def test_the_limit_on_spans_does_not_hold_where_nothing_is_designed(monkeypatch):
+    monkeypatch.setattr("spanrank.schemes.span.scheme.MOST_SPANS", 3)
+    study = {
+        "network": {"spans": [["A", "B", 10], ["B", "C", 10], ["C", "D", 10], ["D", "A", 10]]},
+        "demands": [["A", "C", 1]],
+        "candidates": {"list": [["A", "C", 15]]},
+        "hop_limit": 3,
+    }
+    assert spanrank.run(study | {"objectives": ["outage"]}, jobs=1).rankings["outage"].status.tolist() == ["proven"]
+    with pytest.raises(InputError, match="takes at most 3"):
+        spanrank.run(study | {"objectives": ["outage", "links"]}, jobs=1)
