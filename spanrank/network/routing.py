@@ -89,12 +89,9 @@ class Router:
             rerouted[roots[changed]] = True
         graph = build_graph(network.node_count, np.concatenate((network.ends, [candidate[:2]])))
         loads = self._routed(graph, np.concatenate((network.weights, [candidate.weight])), rerouted, np.empty((0, 0)))
-        moved = (loads != self._loads[rerouted]).any(axis=0)
-        by_root = self._loads.compress(moved, axis=1)
-        by_root[rerouted] = loads[:, moved]
-        summed = self._summed.copy()
-        summed[moved] = by_root.sum(axis=0)
-        return self._links(summed)
+        by_root = self._loads.copy()
+        by_root[rerouted] = loads
+        return self._links(by_root.sum(axis=0))
 
     def demand_lengths(self, candidate: Candidate) -> tuple[Floats, Floats]:
         """For each demand, the metric of its shortest route now, and of its shortest by way of `candidate`."""

@@ -48,22 +48,21 @@ def list_routes(commodities: Commodities, route_limit: int) -> Routes:
     """All loop-free routes of each commodity that has links to restore. O(commodities × degree^hop_limit)."""
     first_route = np.zeros(len(commodities.needs) + 1, np.int64)
     is_down = np.zeros(len(commodities.graph.ends), np.bool_)
-    is_on_route = np.zeros(commodities.graph.node_count, np.bool_)
-    nodes, arcs = np.empty((2, commodities.limits.max(initial=0) + 1), np.int64)
+    hops_to_go = np.empty(commodities.graph.node_count, np.int64)
+    nodes, arcs, route = np.empty((3, commodities.limits.max(initial=0) + 1), np.int64)
     room = FIRST_ROOM
     while True:
-        stops = np.empty(room, np.int64)
-        hops = np.empty(room, np.int64)
-        room = _backtrack(commodities, route_limit, is_down, is_on_route, nodes, arcs, first_route, stops, hops)
+        keys, stops, hops = np.empty((3, room), np.int64)
+        room = _backtrack(
+            commodities, route_limit, is_down, hops_to_go, nodes, arcs, route, first_route, keys, stops, hops
+        )
         if room < 0:
             raise TooManyRoutes(route_limit)
         if room <= len(hops):
             break
-    stops = stops[: first_route[-1]]
-    lengths = np.diff(stops, prepend=0)
-    keys = np.repeat(np.arange(len(commodities.needs)) * len(arcs), np.diff(first_route)) + lengths
-    order = np.argsort(keys.astype(np.min_scalar_type(len(first_route) * len(arcs))), kind="stable")  # by radix
-    return Routes(first_route, (stops - lengths)[order], stops[order], hops[:room])
+    starts = np.append(0, stops[: first_route[-1]])
+    order = np.argsort(keys[: first_route[-1]].astype(np.min_scalar_type(len(first_route) * len(arcs))), kind="stable")
+    return Routes(first_route, starts.take(order), stops.take(order), hops[:room])
 
 
 def shortest_detours(commodities: Commodities) -> Ints:
@@ -83,10 +82,12 @@ def _backtrack(
     commodities: Commodities,
     route_limit: int,
     is_down: Flags,
-    is_on_route: Flags,
+    hops_to_go: Ints,
     nodes: Ints,
     arcs: Ints,
+    route: Ints,
     first_route: Ints,
+    keys: Ints,
     stops: Ints,
     hops: Ints,
 ) -> int:
@@ -101,34 +102,45 @@ def _backtrack(
             is_down[commodities.cut[commodity]] = True
         for commodity in own:
             limit = commodities.limits[commodity]
-            hops_to_go = commodities.hops_to_go[commodities.table_row[commodity]]
+            fewest_hops = commodities.hops_to_go[commodities.table_row[commodity]]
+            for node in range(len(hops_to_go)):
+                hops_to_go[node] = fewest_hops[node]
+            node = ends[commodities.cut[commodity], 0]
             target = ends[commodities.cut[commodity], 1]
-            # The route so far leaves `nodes[depth]` by `arcs[depth]`.
-            depth = 0 if commodities.needs[commodity] else -1
-            nodes[0] = ends[commodities.cut[commodity], 0]
-            arcs[0] = first[nodes[0]] - 1
-            while depth >= 0:
-                node = nodes[depth]
-                arc = arcs[depth] = arcs[depth] + 1
-                is_on_route[node] = arc < first[node + 1]
-                if not is_on_route[node]:
+            hops_to_go[node] = limit  # a node on the route is made too far to enter again
+            # The route so far leaves `nodes[d]` by `arcs[d]` for each d below `depth`, and has come to `node`.
+            depth = 0
+            arc = first[node] if commodities.needs[commodity] else first[node + 1]
+            while depth or arc < first[node + 1]:
+                if arc == first[node + 1]:
+                    hops_to_go[node] = fewest_hops[node]
                     depth -= 1
+                    node = nodes[depth]
+                    arc = arcs[depth] + 1
                     continue
-                other = head[arc]
-                if depth + hops_to_go[other] >= limit or is_on_route[other] or is_down[span[arc]]:
+                other = head[np.uint64(arc)]
+                arc += 1
+                if depth + hops_to_go[np.uint64(other)] >= limit or is_down[span[arc - 1]]:
                     continue
                 steps += 1
+                arcs[depth] = arc - 1
+                route[depth] = span[arc - 1]
                 if other == target:
                     if size + depth < len(hops):
-                        for hop in range(depth + 1):
-                            hops[size + hop] = span[arcs[hop]]
+                        hop = 0
+                        while hop <= depth:
+                            hops[np.uint64(size + hop)] = route[hop]
+                            hop += 1
+                        keys[count] = commodity * len(arcs) + depth  # they sort by commodity, then by hops
                         stops[count] = size + depth + 1
                     size += depth + 1
                     count += 1
                 else:
+                    nodes[depth] = node
+                    hops_to_go[other] = limit
                     depth += 1
-                    nodes[depth] = other
-                    arcs[depth] = first[other] - 1
+                    node = other
+                    arc = first[other]
                 if count > route_limit or steps > STEPS_PER_ROUTE * route_limit:
                     return -1
             first_route[commodity + 1] = count
