@@ -1,6 +1,7 @@
 """Worker processes on this machine, through joblib and loky."""
 
 import contextlib
+import math
 import os
 import queue
 import threading
@@ -9,6 +10,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor
 
 import joblib
+import loky.process_executor
 from loky import ProcessPoolExecutor
 
 from spanrank.errors import RunError
@@ -62,6 +64,13 @@ def _quietly(answers: Iterator[Answers]) -> Iterator[Answers]:
             getattr(answers, "close", lambda: None)()
 
 
+def _start_worker(driver: int) -> None:
+    # loky takes a worker that has grown by 300 MB for leaking, and swaps it for one without our network.
+    # Not every version has a setting for that.
+    loky.process_executor._MAX_MEMORY_LEAK_SIZE = math.inf
+    worker.attach_to(driver)
+
+
 class _Process:
     """One worker, started when first needed and again after it dies."""
 
@@ -96,9 +105,7 @@ class _Process:
         self._stop()
 
     def _start(self) -> ProcessPoolExecutor:
-        self._executor = ProcessPoolExecutor(
-            1, initializer=worker.attach_to, initargs=(os.getpid(),), env=SINGLE_THREADED
-        )
+        self._executor = ProcessPoolExecutor(1, initializer=_start_worker, initargs=(os.getpid(),), env=SINGLE_THREADED)
         self._pid = self._executor.submit(os.getpid).result()
         return self._executor
 
