@@ -2,7 +2,7 @@
 
     python benchmarks/first_run.py [PYTHON]
 
-PYTHON is that of another installation, whose first run is then timed at the same time as ours.
+PYTHON is that of another installation, whose first run is then timed at the same time as ours, on the same core.
 """
 
 import os
@@ -10,6 +10,7 @@ import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
+import psutil
 from measure import whole_run
 
 SMALL = {"network": "topohub:sndlib/polska", "demand_unit": 10}
@@ -33,6 +34,7 @@ def added(study, python):
 
 
 def main():
+    psutil.Process().cpu_affinity([0])  # two cores can differ by a fifth, so both share one
     pythons = [sys.executable, *sys.argv[1:]]
     print("| Study | Added |", *["Before |"] * len(sys.argv[1:]))
     print("|---|" + "--:|" * len(pythons))
