@@ -7,7 +7,7 @@ from spanrank.schemes.rules import METRIC_CHANGES, Context, Traits, Workload
 if TYPE_CHECKING:
     from spanrank.schemes.interface import Scheme
 
-# Fitted to the networks of benchmarks/exact.py. Expect a factor of three either way.
+# Fitted to benchmarks/gabriel.py and exact.py. Expect a factor of three either way.
 CANDIDATE_SECONDS = 3e-4
 CASE_SECONDS = 5e-7  # for one candidate in one failure
 FLOW_SECONDS = 2.5e-10  # and for each of its flows

@@ -10,10 +10,10 @@ if TYPE_CHECKING:
     from spanrank.schemes.designer import Designer
     from spanrank.schemes.interface import Scheme
 
-# Seconds for a network of REFERENCE_SPANS, fitted to benchmarks/scale.py. Expect a factor of three either way.
+# Seconds for a network of REFERENCE_SPANS, fitted to benchmarks/. Expect a factor of three either way.
 REFERENCE_SPANS = 80
 PROOF_SECONDS = 0.0003
-LP_SECONDS = 0.002
+LP_SECONDS = 0.0035
 LATCH_SECONDS = 0.0015
 TIGHTEN_SECONDS = 0.004
 IP_SECONDS = 2.0
